@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Numbers, scalar_or_array
+from .data.inputs import as_column, as_floats
+from .data.sample import NAN_POLICIES, Sample, without_missing
 from .errors import InputError
-from .inputs import as_column, as_floats
 from .notes import Notes
 from .options import one_of, whole_number
 from .results import Estimate, Path, TailSummary
-from .sample import NAN_POLICIES, Sample, without_missing
 from .uncertainty import Joined, NormalError, Uncertainty
 
 

@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 
 from .arrays import Floats
+from .data.sample import Sample
 from .notes import Notes
 from .options import one_of
-from .sample import Sample
 from .tail.checks import cap_message, is_capped
 from .tail.selection import TAILS, sides_to_fit
 

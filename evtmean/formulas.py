@@ -10,8 +10,8 @@ import numpy as np
 import scipy
 
 from .arrays import Numbers, scalar_or_array
+from .data.inputs import as_floats
 from .errors import InputError
-from .inputs import as_floats
 from .tail.kernels import KernelOption, PowerKernel, get_kernel
 
 __all__ = [

@@ -9,9 +9,9 @@ import numpy as np
 
 import evtmean as em
 from evtmean.arrays import Floats
-from evtmean.inputs import as_column
+from evtmean.data.inputs import as_column
+from evtmean.data.sample import Sample
 from evtmean.notes import Notes
-from evtmean.sample import Sample
 from evtmean.tail.product_limit import Pairs
 
 from . import session

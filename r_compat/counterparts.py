@@ -6,7 +6,7 @@ import numpy as np
 
 import evtmean as em
 from evtmean.arrays import Floats
-from evtmean.sample import Sample
+from evtmean.data.sample import Sample
 from evtmean.tail import second_order
 from evtmean.tail.statistics import TailAtK
 

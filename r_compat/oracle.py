@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from evtmean.arrays import Floats
+from evtmean.data.inputs import as_floats
 from evtmean.errors import EvtmeanWarning, InputError
-from evtmean.inputs import as_floats
 from evtmean.options import one_of, real_number
 
 

@@ -1,9 +1,8 @@
 """Derive the asymptotics of tail estimators, and check printed formulas."""
 
-from .checking import check
 from .data import estimator
-from .law import Law, asymptotics, covariance
-from .statistics import (
+from .engine.law import Law, asymptotics, covariance
+from .engine.statistics import (
     body_sum,
     log_moment,
     maximum_likelihood,
@@ -13,7 +12,8 @@ from .statistics import (
     tail_mean,
     threshold,
 )
-from .symbols import K, fraction, gamma, rho, u, y
+from .engine.symbols import K, fraction, gamma, rho, u, y
+from .judge.checking import check
 
 __all__ = [
     "K",

@@ -15,11 +15,11 @@ from evtmean.cli.output import json_ready, write_whole
 from evtmean.errors import InputError
 from evtmean.options import one_of, real_number
 
-from . import documents, terminal
-from .claims import Finding, judge, with_simulation
-from .claims_file import located, read_claims
-from .limits import time_limit
-from .progress import with_progress
+from .judge.claims import Finding, judge, with_simulation
+from .language.claims_file import located, read_claims
+from .language.limits import time_limit
+from .output import documents, terminal
+from .output.progress import with_progress
 
 _FORMATS = ("table", "json", "markdown", "latex")
 

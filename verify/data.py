@@ -12,16 +12,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from evtmean.arrays import Floats, Numbers
+from evtmean.data.inputs import as_column, as_floats
+from evtmean.data.sample import Sample
 from evtmean.errors import EvtmeanWarning, InputError
-from evtmean.inputs import as_column, as_floats
 from evtmean.options import whole_number
-from evtmean.sample import Sample
 from evtmean.tail.choice import choose_k
 from evtmean.tail.statistics import TailAtK
 
-from .parser import as_estimator
-from .statistics import BodySum, Implicit, Root, Spacings, Threshold, outermost, tail_mean
-from .symbols import Expr, by_name, fraction, gamma, rho, u, y
+from .engine.statistics import BodySum, Implicit, Root, Spacings, Threshold, outermost, tail_mean
+from .engine.symbols import Expr, by_name, fraction, gamma, rho, u, y
+from .language.parser import as_estimator
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Numbers, blocks
-from ..sample import Sample
+from ..data.sample import Sample
 from .weights import Weight
 
 

@@ -8,7 +8,7 @@ import scipy
 
 from ..arrays import Floats, Numbers
 from ..batch import Outcome
-from ..sample import Sample
+from ..data.sample import Sample
 from ..uncertainty import Limits, NormalError, around, normal_limits, normal_quantile
 from .body import Body
 from .integral import possible_range

@@ -8,18 +8,18 @@ import numpy as np
 
 from ..arrays import Ints
 from ..batch import Outcome, as_path, join, run_estimator
+from ..data.sample import Sample
+from ..default.averaged import average_over
+from ..default.sides import modelled_sides
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of
 from ..results import Estimate, Path
-from ..sample import Sample
 from ..tail.checks import check_tail
 from ..tail.methods import Fitter, make_fitter, warn_unused
 from ..tail.second_order import SIDES
 from ..tail.selection import TAILS, k_for_each_side, path_ks, select_tail, sides_to_fit
-from ..tail.sides import modelled_sides
 from ..tail.statistics import TailPath
-from .averaged import average_over
 from .empirical import empirical
 from .integral import integrate
 from .weights import Weight

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Numbers
 from ..batch import Outcome
+from ..data.sample import Sample
 from ..notes import Notes
-from ..sample import Sample
 from ..tail.index import summary
 from ..tail.methods import Fitter
 from ..tail.statistics import Tail

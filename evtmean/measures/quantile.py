@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..batch import Outcome
+from ..data.sample import Sample
+from ..default.averaged import average_over
+from ..default.sides import Side, modelled_sides
 from ..errors import InputError
 from ..notes import Notes
 from ..options import real_number
 from ..results import Estimate, Path
-from ..sample import Sample
 from ..tail.index import summary
 from ..tail.methods import Fitter
 from ..tail.selection import path_ks, select_tail
-from ..tail.sides import Side, modelled_sides
-from .averaged import average_over
 from .empirical import empirical
 from .estimation import Measure, estimate_measure, measure_path
 from .integral import integrate

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..arrays import Floats, Ints
+from ..data.sample import Sample
 from ..errors import InputError
 from ..measures.mean import mean as estimate_mean
 from ..measures.mean import mean_path
 from ..notes import Notes
 from ..results import Estimate, Path
-from ..sample import Sample
 from ..tail.index import rho_path, tail_index_path
 from ..tail.index import tail_index as estimate_index
 from ..tail.selection import sides_to_fit

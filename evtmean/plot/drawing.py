@@ -9,10 +9,10 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..arrays import Ints, geometric_ranks
+from ..data.sample import MIN_SIZE, Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of
-from ..sample import MIN_SIZE, Sample
 from ..tail.second_order import SIDES
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.

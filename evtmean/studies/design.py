@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..data.sample import MIN_SIZE
 from ..errors import InputError
 from ..options import one_of, real_number, whole_number
-from ..sample import MIN_SIZE
 from ..tail.choice import RULES
 from .estimators import Estimator, make_estimator
 from .laws import Law, Truncated, as_law

@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import formulas
 from ..arrays import Floats
+from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
-from ..sample import Sample
 from ..uncertainty import normal_quantile
 from .double_bootstrap import double_bootstrap_k
 from .reiss_thomas import absolute_criterion, squared_criterion

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..arrays import Numbers
 from ..batch import Outcome, as_path, run_estimator
+from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number
 from ..results import Estimate, Path, TailSummary
-from ..sample import Sample
 from ..uncertainty import Limits, NormalError, normal_limits, skewed_limits
 from .checks import check_tail
 from .fits import ParetoFit

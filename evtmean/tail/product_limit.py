@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..data.inputs import as_column
+from ..data.sample import NAN_POLICIES, Sample
 from ..errors import InputError
-from ..inputs import as_column
 from ..notes import Notes
 from ..options import one_of
-from ..sample import NAN_POLICIES, Sample
 
 PRODUCT_LIMITS = ("lynden-bell", "woodroofe")
 

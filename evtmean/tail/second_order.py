@@ -9,10 +9,10 @@ import numpy as np
 
 from ..arrays import Floats, Numbers
 from ..batch import OneAtATime
+from ..data.sample import MIN_SIZE, Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
-from ..sample import MIN_SIZE, Sample
 from .statistics import Tail, TailAtK, bad_threshold
 
 SIDES = ("right", "left")

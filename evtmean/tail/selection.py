@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Ints, geometric_ranks
 from ..batch import OneAtATime
+from ..data.inputs import as_column
+from ..data.sample import Sample
 from ..errors import InputError
-from ..inputs import as_column
 from ..notes import Notes
 from ..options import one_of, whole_number
-from ..sample import Sample
 from .checks import check_tail
 from .choice import RULES, apply_rule
 from .statistics import TailAtK, bad_threshold

@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats, Ints, Numbers, blocks
+from ..data.sample import Sample
 from ..errors import InputError
-from ..sample import Sample
 from .kernels import Kernel, PowerKernel
 
 # Above this order, running sums of a log moment cost more than they save, and may overflow.

@@ -6,10 +6,10 @@ from scipy import special, stats
 from scipy.integrate import quad
 
 import evtmean as em
-from evtmean.measures.curve_integral import contributions
+from evtmean.default.curve_integral import contributions
+from evtmean.default.posterior import Curves
+from evtmean.default.rounding import unrounded
 from evtmean.measures.weights import MEAN, QuantileWeight, ShortfallWeight, deviation_weight, hazard_weight
-from evtmean.tail.posterior import Curves
-from evtmean.tail.rounding import unrounded
 
 pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import evtmean as em
-from evtmean.inputs import as_floats
+from evtmean.data.inputs import as_floats
 from evtmean.r_compat import Oracle, crosscheck, to_r
 
 NAN = np.nan

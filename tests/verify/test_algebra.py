@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import evtmean as em
 from evtmean.verify import gamma, rho, u
-from evtmean.verify.algebra import simplified
-from evtmean.verify.domain import Domain
-from evtmean.verify.integrals import integrate
+from evtmean.verify.engine.algebra import simplified
+from evtmean.verify.engine.domain import Domain
+from evtmean.verify.engine.integrals import integrate
 
 a, b = sp.symbols("a b", real=True)
 R = sp.Rational

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import evtmean as em
 from evtmean import verify as v
 from evtmean.cli import app
-from evtmean.verify.claims_file import read_claims
+from evtmean.verify.language.claims_file import read_claims
 
 # A time limit can expire inside a garbage collector's callback, where Python only warns. It then fires again.
 pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")

@@ -12,8 +12,8 @@ from evtmean.verify import gamma, rho, u, y
 from evtmean.verify import log_moment as M
 from evtmean.verify import power_moment as P
 from evtmean.verify import spacings as Z
-from evtmean.verify.delta import evaluated
-from evtmean.verify.quadrature import DIGITS, NumericLaw
+from evtmean.verify.engine.delta import evaluated
+from evtmean.verify.judge.quadrature import DIGITS, NumericLaw
 
 a, b, q, w = sp.symbols("a b q w")
 R = sp.Rational

@@ -11,9 +11,11 @@ from typer.testing import CliRunner
 
 from evtmean import formulas
 from evtmean.cli import app
-from evtmean.verify import documents, gamma, integrals, rho
-from evtmean.verify.claims import Claim, judge, with_simulation
+from evtmean.verify import gamma, rho
+from evtmean.verify.engine import integrals
+from evtmean.verify.judge.claims import Claim, judge, with_simulation
 from evtmean.verify.ledger import CLAIMS
+from evtmean.verify.output import documents
 
 
 @pytest.fixture(scope="module")

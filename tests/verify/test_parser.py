@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import evtmean as em
 from evtmean import verify as v
-from evtmean.verify.limits import time_limit
-from evtmean.verify.parser import RESERVED, parse, parse_conditions
-from evtmean.verify.printing import text
+from evtmean.verify.language.limits import time_limit
+from evtmean.verify.language.parser import RESERVED, parse, parse_conditions
+from evtmean.verify.language.printing import text
 
 # A time limit can expire inside a garbage collector's callback, where Python only warns. It then fires again.
 pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")

@@ -5,7 +5,7 @@ from sympy import Derivative, Integral, S, log, oo, symbols
 
 from evtmean.tail.kernels import get_kernel
 
-from ..symbols import Expr, u
+from ..engine.symbols import Expr, u
 from .common import BIWEIGHT, TRIWEIGHT, R, s, source, t, x
 
 claim = source(

@@ -5,8 +5,8 @@ from sympy import Derivative, Integral, Limit, S, Symbol, log, symbols
 import evtmean as em
 from evtmean.measures.weights import deviation_weight
 
-from ..quantities import Zero, at
-from ..symbols import Expr
+from ..engine.symbols import Expr
+from ..judge.quantities import Zero, at
 from .common import R, alpha, beta, c, d, hall_quantile, n, p, r, s, source, t, x
 from .stable import LeftShare, SecondExponent, SymmetricDeviation
 

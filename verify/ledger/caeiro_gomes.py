@@ -5,9 +5,9 @@ from sympy import gamma as G
 
 from evtmean import formulas
 
-from ..quantities import ASquared, ATimesB, Bias, Covariance, LimitOf, Variance, Zero, at
-from ..statistics import log_moment as M
-from ..symbols import Expr, gamma, rho
+from ..engine.statistics import log_moment as M
+from ..engine.symbols import Expr, gamma, rho
+from ..judge.quantities import ASquared, ATimesB, Bias, Covariance, LimitOf, Variance, Zero, at
 from .common import FRECHET, R, alpha, beta, of_index, source, theta, x
 from .frechet import FIRST, SECOND
 

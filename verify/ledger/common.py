@@ -9,12 +9,12 @@ import sympy as sp
 import evtmean as em
 from evtmean.arrays import Floats
 
-from ..claims import Claim, Experiment
-from ..integrals import integrate
-from ..quantities import Zero, at
-from ..simulation import Design, Measured, measure
-from ..statistics import body_sum, log_moment, maximum_likelihood, spacings, threshold
-from ..symbols import Expr, Point, fraction, gamma, rho, u, y
+from ..engine.integrals import integrate
+from ..engine.statistics import body_sum, log_moment, maximum_likelihood, spacings, threshold
+from ..engine.symbols import Expr, Point, fraction, gamma, rho, u, y
+from ..judge.claims import Claim, Experiment
+from ..judge.quantities import Zero, at
+from ..judge.simulation import Design, Measured, measure
 
 alpha, beta, theta, c, r, p, s, t, x, n = sp.symbols("alpha beta theta c r p s t x n", positive=True)
 d = sp.Symbol("d", real=True)

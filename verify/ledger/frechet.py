@@ -3,9 +3,9 @@
 import mpmath
 import sympy as sp
 
-from ..quadrature import Number, Values
-from ..quantities import Quantity, Working
-from ..symbols import Expr
+from ..engine.symbols import Expr
+from ..judge.quadrature import Number, Values
+from ..judge.quantities import Quantity, Working
 
 
 class FrechetTerm(Quantity):

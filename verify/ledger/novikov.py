@@ -6,9 +6,9 @@ from sympy import Derivative, Integral, Matrix, S, Symbol, diff, exp, log, symbo
 
 from evtmean import formulas
 
-from ..quantities import Bias, Covariance, LimitOf, Variance, Zero, at
-from ..statistics import body_sum, tail_mean
-from ..symbols import Expr, fraction, gamma, rho, y
+from ..engine.statistics import body_sum, tail_mean
+from ..engine.symbols import Expr, fraction, gamma, rho, y
+from ..judge.quantities import Bias, Covariance, LimitOf, Variance, Zero, at
 from .common import (
     CML,
     HILL,

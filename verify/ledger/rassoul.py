@@ -6,9 +6,9 @@ import evtmean as em
 from evtmean import formulas
 from evtmean.tail.kernels import least_squares_kernel
 
-from ..quantities import Bias, LimitOf, Variance, at
-from ..statistics import body_sum, spacings, threshold
-from ..symbols import Expr, K, fraction, gamma, rho, u
+from ..engine.statistics import body_sum, spacings, threshold
+from ..engine.symbols import Expr, K, fraction, gamma, rho, u
+from ..judge.quantities import Bias, LimitOf, Variance, at
 from .common import (
     BIWEIGHT,
     FRECHET,

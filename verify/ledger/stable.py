@@ -8,9 +8,9 @@ import mpmath
 import sympy as sp
 from mpmath import fp
 
-from ..quadrature import Number, Values, plain_value
-from ..quantities import Quantity, Working
-from ..symbols import Expr
+from ..engine.symbols import Expr
+from ..judge.quadrature import Number, Values, plain_value
+from ..judge.quantities import Quantity, Working
 
 
 def survival(x: float, alpha: float, skew: float = 0.0) -> float:

@@ -11,8 +11,8 @@ from scipy.integrate import cubature
 from scipy.optimize.elementwise import find_root
 
 from ...arrays import Floats, Numbers, scalar_or_array
+from ...data.inputs import as_floats
 from ...errors import InputError
-from ...inputs import as_floats
 from ...options import one_of, real_number, whole_number
 
 # A true value is refused when its numerical error may exceed this share of it.

@@ -14,17 +14,17 @@ from sympy.core.function import AppliedUndef
 
 from evtmean.errors import EvtmeanWarning, InputError
 
-from .algebra import simplified
-from .delta import evaluated
-from .domain import Domain
-from .integrals import with_integrals_done
-from .law import Step
-from .printing import point_text, value_text
+from ..engine.algebra import simplified
+from ..engine.delta import evaluated
+from ..engine.domain import Domain
+from ..engine.integrals import with_integrals_done
+from ..engine.law import Step
+from ..engine.statistics import Statistic
+from ..engine.symbols import Expr, K, Point, fraction, gamma, is_rounded, rho, u, y
+from ..language.printing import point_text, value_text
 from .quadrature import DIGITS
 from .quantities import Working, compute
 from .simulation import Measured
-from .statistics import Statistic
-from .symbols import Expr, K, Point, fraction, gamma, is_rounded, rho, u, y
 
 Verdict = Literal["holds", "refuted", "undecided"]
 

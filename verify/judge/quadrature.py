@@ -12,11 +12,11 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from .implicit import with_scores
-from .integrals import pieces
-from .process import A, B, is_plain_mean, is_ratio, population, response
-from .statistics import BodySum, Root, Spacings, Threshold, outermost, template
-from .symbols import Expr, U, fraction, gamma, u
+from ..engine.implicit import with_scores
+from ..engine.integrals import pieces
+from ..engine.process import A, B, is_plain_mean, is_ratio, population, response
+from ..engine.statistics import BodySum, Root, Spacings, Threshold, outermost, template
+from ..engine.symbols import Expr, U, fraction, gamma, u
 
 DIGITS = 25
 Number = Any

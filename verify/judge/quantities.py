@@ -12,12 +12,12 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from .algebra import simplified
-from .delta import Derivation
-from .domain import Condition, Domain
-from .law import Law, Step, asymptotics, covariance_of
+from ..engine.algebra import simplified
+from ..engine.delta import Derivation
+from ..engine.domain import Condition, Domain
+from ..engine.law import Law, Step, asymptotics, covariance_of
+from ..engine.symbols import Expr, u
 from .quadrature import DIGITS, Number, NumericLaw, Unsettled, Values, plain_value
-from .symbols import Expr, u
 
 
 class Quantity(sp.Function):  # type: ignore[misc]

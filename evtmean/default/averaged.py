@@ -10,17 +10,17 @@ import numpy as np
 
 from ..arrays import Floats
 from ..batch import Outcome
+from ..data.sample import Sample
+from ..measures.body import Body
+from ..measures.integral import possible_range
+from ..measures.weights import Weight
 from ..notes import Notes
 from ..results import TailSummary
-from ..sample import Sample
-from ..tail.posterior import DRAWS
-from ..tail.sides import Side
-from ..tail.stratified import normals
-from .body import Body
 from .drawn_tail import DrawnTail
 from .draws import DrawnUncertainty
-from .integral import possible_range
-from .weights import Weight
+from .posterior import DRAWS
+from .sides import Side
+from .stratified import normals
 
 
 def average_over(

@@ -8,8 +8,8 @@ from rich.text import Text
 
 from evtmean.cli.output import console, new_table, printable
 
-from .claims import Finding
-from .printing import point_text, text, value_text
+from ..judge.claims import Finding
+from ..language.printing import point_text, text, value_text
 
 _CHECKS = ("quadrature", "code", "simulation")
 _ANSWERS = {True: Text("agrees"), False: Text("DIFFERS", "bold red"), None: Text("not run", "yellow")}

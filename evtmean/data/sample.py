@@ -4,11 +4,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .arrays import Floats, Numbers
-from .errors import InputError
+from ..arrays import Floats, Numbers
+from ..errors import InputError
+from ..notes import Notes
+from ..options import one_of
 from .inputs import as_column
-from .notes import Notes
-from .options import one_of
 
 MIN_SIZE = 5
 NAN_POLICIES = ("raise", "omit", "propagate")

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from .symbols import Expr, Point, fraction, u
+from ..engine.symbols import Expr, Point, fraction, u
 
 
 def _positive_first(terms: list[Expr]) -> list[Expr]:

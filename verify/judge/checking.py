@@ -10,15 +10,15 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
+from ..engine.domain import Domain
+from ..engine.law import Law, asymptotics
+from ..engine.statistics import Implicit, Statistic
+from ..engine.symbols import Expr, K, Point, exact, fraction, gamma, rho, u, y
+from ..language.parser import as_estimator, parse, parse_conditions
+from ..language.printing import text
 from .claims import NUMERIC_ONLY, Claim, Experiment, Finding, Witness, judge, value_at
-from .domain import Domain
-from .law import Law, asymptotics
-from .parser import as_estimator, parse, parse_conditions
-from .printing import text
 from .quantities import ASquared, ATimesB, Bias, LimitOf, Variance, law_of
 from .simulation import Simulation, check_law
-from .statistics import Implicit, Statistic
-from .symbols import Expr, K, Point, exact, fraction, gamma, rho, u, y
 
 QUANTITIES = {"limit": LimitOf, "bias": Bias, "variance": Variance, "a_squared": ASquared, "a_b": ATimesB}
 

@@ -15,14 +15,14 @@ from evtmean.arrays import Floats, Numbers
 from evtmean.errors import InputError
 from evtmean.options import real_number, whole_number
 
-from .data import estimator
-from .delta import evaluated
-from .progress import with_progress
-from .statistics import BodySum, Threshold
-from .symbols import Expr, U, by_name, fraction, gamma, rho
+from ..data import estimator
+from ..engine.delta import evaluated
+from ..engine.statistics import BodySum, Threshold
+from ..engine.symbols import Expr, U, by_name, fraction, gamma, rho
+from ..output.progress import with_progress
 
 if TYPE_CHECKING:
-    from .law import Law
+    from ..engine.law import Law
 
 # The A of the second run on the same random numbers, whose difference from the first gives the bias.
 _NUDGE = 0.005

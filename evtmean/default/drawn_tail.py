@@ -8,10 +8,10 @@ import scipy
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..tail.posterior import Bins, Curves, bins_for, draw_curves
-from ..tail.sides import Side
+from ..measures.weights import MEAN, PowerWeight, Weight
 from .curve_integral import contributions
-from .weights import MEAN, PowerWeight, Weight
+from .posterior import Bins, Curves, bins_for, draw_curves
+from .sides import Side
 
 # The mean's estimate exceeds the sample's by at most this many of the tail's naive standard errors. That
 # bounds the loss when the tail stops just beyond the sample, which no data can show.

@@ -7,8 +7,8 @@ Q is a power of s, and G is one too, or nearly, except that it may be flat up to
 import numpy as np
 
 from ..arrays import Floats
-from ..tail.posterior import Curves
-from .weights import Weight
+from ..measures.weights import Weight
+from .posterior import Curves
 
 # Shares stay above the smallest float.
 _DEEPEST = 700.0

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..batch import OneAtATime
+from ..data.sample import MIN_SIZE, Sample
 from ..errors import InputError
 from ..notes import Notes
-from ..sample import MIN_SIZE, Sample
-from .checks import cap_message, is_capped
-from .choice import apply_rule
+from ..tail.checks import cap_message, is_capped
+from ..tail.choice import apply_rule
+from ..tail.statistics import check_span
 from .posterior import default_k
 from .rounding import unrounded
-from .statistics import check_span
 
 _FEW_VALUES = 30
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
-from .errors import InputError
+from ..arrays import Floats
+from ..errors import InputError
 
 _R_INTEGER_NA = -(2**31)
 _NOT_NUMBERS = {

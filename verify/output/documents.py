@@ -8,9 +8,9 @@ from typing import Any
 
 import sympy as sp
 
-from .claims import Finding, Verdict, Witness
-from .printing import latex, short_value, text
-from .symbols import Expr, Point
+from ..engine.symbols import Expr, Point
+from ..judge.claims import Finding, Verdict, Witness
+from ..language.printing import latex, short_value, text
 from .terminal import summary
 
 _VERDICTS: tuple[Verdict, ...] = ("holds", "refuted", "undecided")

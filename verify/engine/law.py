@@ -8,14 +8,14 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
+from ..judge.simulation import Simulation, check_law
+from ..language.parser import as_estimator, parse_conditions
+from ..language.printing import latex, text
 from . import process
 from .delta import Derivation, evaluated, outermost_integrals
 from .domain import Domain
 from .implicit import with_scores
-from .parser import as_estimator, parse_conditions
-from .printing import latex, text
 from .process import A, B
-from .simulation import Simulation, check_law
 from .statistics import Implicit, Root, outermost, template
 from .symbols import Expr, U, by_name, exact, fraction, gamma, rho, u
 

@@ -13,10 +13,10 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from . import statistics
-from .integrals import with_integrals_done
+from ..engine import statistics
+from ..engine.integrals import with_integrals_done
+from ..engine.symbols import SHARED, Expr, K, exact, mu, u, y
 from .limits import time_limit
-from .symbols import SHARED, Expr, K, exact, mu, u, y
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 60

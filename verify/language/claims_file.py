@@ -13,10 +13,10 @@ import sympy as sp
 from evtmean.errors import InputError
 from evtmean.options import one_of, real_number
 
-from .checking import QUANTITIES, Statement
+from ..engine.statistics import maximum_likelihood, solve
+from ..engine.symbols import Expr, by_name, gamma, rho
+from ..judge.checking import QUANTITIES, Statement
 from .parser import RESERVED, as_estimator, parse, parse_conditions, spelled
-from .statistics import maximum_likelihood, solve
-from .symbols import Expr, by_name, gamma, rho
 
 VERSION = 1
 MAX_BYTES = 200_000
