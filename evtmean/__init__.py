@@ -16,7 +16,8 @@ from .measures.risk import (
     two_sided_deviation,
     two_sided_deviation_path,
 )
-from .results import Estimate, Path
+from .notes import Note
+from .results import ConfidenceInterval, Estimate, Path
 from .tail.choice import choose_k
 from .tail.index import censored_ml, rho_path, tail_index, tail_index_path
 from .tail.kernels import custom_kernel
@@ -30,12 +31,14 @@ if TYPE_CHECKING:
     from . import studies as studies
     from .studies import simulate as simulate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
+    "ConfidenceInterval",
     "Estimate",
     "EvtmeanWarning",
     "InputError",
+    "Note",
     "Path",
     "censored_ml",
     "choose_k",

@@ -1,18 +1,35 @@
 """What the estimators return."""
 
 import html
+import operator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from .arrays import Numbers, plain, scalar_or_array
 from .errors import InputError
+from .notes import Note
 from .options import one_of, real_number
-from .uncertainty import INTERVAL_METHODS, Uncertainty
+from .uncertainty import INTERVAL_METHODS, Picked, Uncertainty
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+
+
+class ConfidenceInterval(NamedTuple):
+    """The pair ``(low, high)``."""
+
+    low: Numbers
+    high: Numbers
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
 
 
 @dataclass(frozen=True)
@@ -35,7 +52,8 @@ class _Result:
     gamma: Numbers = None
     tails: tuple[TailSummary, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    labels: dict[str, Any] = field(default_factory=dict)
     _uncertainty: Uncertainty
 
     @property
@@ -45,8 +63,8 @@ class _Result:
             return scalar_or_array(self._uncertainty.standard_error)
 
     def confidence_interval(
-        self, confidence_level: float = 0.95, method: str | None = None
-    ) -> tuple[Numbers, Numbers]:
+        self, confidence_level: float = 0.95, method: str | None = None, *, alternative: str = "two-sided"
+    ) -> ConfidenceInterval:
         """Return the limits ``(low, high)``. A limit is infinite when the data cannot bound the quantity.
 
         Parameters
@@ -58,22 +76,37 @@ class _Result:
             plus and minus a multiple of ``standard_error``. ``"asymptotic"`` is the papers' interval. For
             the mean it exists only for 1/2 < gamma < 1: outside, one estimate raises an error, and a
             batch or a path has NaN.
+        alternative : {"two-sided", "less", "greater"}
+            As in SciPy: "less" gives only an upper limit, and "greater" only a lower one.
         """
         level = real_number(confidence_level, "confidence_level", 0, 1)
         method = one_of("skewed" if method is None else method, "method", INTERVAL_METHODS)
+        one_sided = one_of(alternative, "alternative", ALTERNATIVES) != "two-sided"
+        # A one-sided limit is an end of a central interval: below a level of 1/2, the other end.
+        central = max(abs(2 * level - 1), np.finfo(float).eps) if one_sided else level
         with np.errstate(all="ignore"):
-            low, high = map(scalar_or_array, self._uncertainty.limits(level, method))
+            low, high = map(scalar_or_array, self._uncertainty.limits(central, method))
         if method == "asymptotic" and np.ndim(low) == 0 and np.isnan(low) and not np.isnan(self.estimate):
             fitted = " and ".join(f"{tail.gamma:.3g}" for tail in self.tails)
             raise InputError(
                 f"method='asymptotic' has no variance at the fitted gamma = {fitted}: the limit law needs a "
                 "finite measure with infinite variance (for the mean, 1/2 < gamma < 1). Use 'skewed'."
             )
-        return low, high
+        if not one_sided:
+            return ConfidenceInterval(low, high)
+        limit = high if (alternative == "less") == (level >= 0.5) else low
+        far = scalar_or_array(np.where(np.isnan(limit), np.nan, np.inf))
+        return ConfidenceInterval(-far, limit) if alternative == "less" else ConfidenceInterval(limit, far)
+
+    def __float__(self) -> float:
+        if np.ndim(self.estimate):
+            raise TypeError(f"This result holds {np.size(self.estimate)} estimates. Use its .estimate.")
+        return float(self.estimate)
 
     def _columns(self, confidence_level: float) -> dict[str, Numbers]:
         low, high = self.confidence_interval(confidence_level)
         return {
+            **self.labels,
             "k": self.k,
             "estimate": self.estimate,
             "standard_error": self.standard_error,
@@ -92,11 +125,12 @@ class _Result:
             "confidence_level": float(confidence_level),
             "tails": [plain(asdict(tail)) for tail in self.tails],
             "details": plain(self.details),
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
+            "note_kinds": [note.kind for note in self.notes],
         }
 
     def to_frame(self, confidence_level: float = 0.95) -> "pd.DataFrame":
-        """Return a pandas table with one row per sample, or per k of a path."""
+        """Return a pandas table with one row for each estimate."""
         import pandas as pd
 
         shape = np.shape(self.estimate)
@@ -122,7 +156,11 @@ class _Result:
         return rows
 
     def _title(self) -> str:
-        arguments = [f"{name} = {self.details[name]:g}" for name in ("p", "r") if name in self.details]
+        arguments = [
+            f"{name} = {self.details[name]:g}"
+            for name in ("p", "r", "attachment", "limit", "level")
+            if name in self.details and name not in self.labels
+        ]
         return ", ".join([self.quantity, *arguments, f"method {self.method}"])
 
     def __repr__(self) -> str:
@@ -144,11 +182,11 @@ class _Result:
 
 
 def _text(value: Any) -> str:
-    return str(value) if isinstance(value, np.integer) else f"{value:.7g}"
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 class Estimate(_Result):
-    """One estimate with its uncertainty. With ``axis=``, the numeric fields are arrays.
+    """One estimate with its uncertainty. With ``axis=``, ``by=`` or several p, the fields are arrays.
 
     Attributes
     ----------
@@ -164,13 +202,51 @@ class Estimate(_Result):
         Each fitted tail.
     details : dict
         What is particular to the method, such as ``rho``. A left tail's entries end in ``_left``.
-    notes : tuple of str
-        What to know about the result. Reasons for caution are also issued as ``EvtmeanWarning``.
+    notes : tuple of Note
+        What to know about the result, as strings. Reasons for caution are also issued as ``EvtmeanWarning``.
+    labels : dict
+        What tells several estimates apart, such as ``group`` or ``p``, each shaped like ``estimate``.
     """
 
 
 class Path(_Result):
-    """Estimates along k. The fields are those of `Estimate`, with one entry for each value in ``k``."""
+    """Estimates along k. The fields are those of `Estimate`, with one entry for each value in ``k``.
+
+    ``path[i]`` is the `Estimate` at position i (not at k = i), and a slice is a shorter path. Both keep the
+    notes of the whole path.
+    """
 
     def __len__(self) -> int:
         return len(self.k)
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return (self[position] for position in range(len(self)))
+
+    @overload
+    def __getitem__(self, position: int) -> Estimate: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> "Path": ...
+
+    def __getitem__(self, position: int | slice) -> "Estimate | Path":
+        def pick(value: Any) -> Any:
+            return scalar_or_array(value[position]) if np.ndim(value) else value
+
+        if not isinstance(position, slice):
+            position = operator.index(position)
+        return (Path if isinstance(position, slice) else Estimate)(
+            quantity=self.quantity,
+            method=self.method,
+            estimate=pick(self.estimate),
+            n=self.n,
+            k=pick(self.k),
+            gamma=pick(self.gamma),
+            tails=tuple(TailSummary(t.side, *map(pick, (t.k, t.threshold, t.gamma))) for t in self.tails),
+            details={name: pick(value) for name, value in self.details.items()},
+            notes=self.notes,
+            _uncertainty=Picked(self._uncertainty, position, self._worked_out),
+        )
+
+    @cached_property
+    def _worked_out(self) -> dict[Any, Any]:
+        return {}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -75,3 +75,24 @@ class Joined:
     def limits(self, level: float, method: str) -> Limits:
         lows, highs = zip(*(part.limits(level, method) for part in self.parts), strict=True)
         return self._join(lows), self._join(highs)
+
+
+@dataclass(frozen=True)
+class Picked:
+    """One position, or a slice, of a path. Its siblings share ``worked_out``, so a loop costs one pass."""
+
+    whole: Uncertainty
+    position: int | slice
+    worked_out: dict[Any, Any]
+
+    @property
+    def standard_error(self) -> Numbers:
+        if "error" not in self.worked_out:
+            self.worked_out["error"] = self.whole.standard_error
+        return self.worked_out["error"][self.position]
+
+    def limits(self, level: float, method: str) -> Limits:
+        if (level, method) not in self.worked_out:
+            self.worked_out[level, method] = self.whole.limits(level, method)
+        low, high = self.worked_out[level, method]
+        return low[self.position], high[self.position]

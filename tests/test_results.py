@@ -1,3 +1,6 @@
+import pickle
+from statistics import NormalDist
+
 import numpy as np
 import pytest
 
@@ -39,3 +42,46 @@ def test_the_bundled_sets_have_their_published_sizes_and_are_fresh_copies():
         295,
     ]
     assert em.datasets.danish().max() == pytest.approx(263.25, abs=0.01)
+
+
+@pytest.mark.parametrize("level", [0.2, 0.5, 0.95])
+def test_one_sided_limits_against_theory(frechet, level):
+    result = em.mean(frechet, method="sample")
+    reach = NormalDist().inv_cdf(level) * frechet.std(ddof=1) / np.sqrt(len(frechet))
+    less, greater = (result.confidence_interval(level, alternative=side) for side in ("less", "greater"))
+    assert (less.low, less.high) == (-np.inf, pytest.approx(frechet.mean() + reach))
+    assert (greater.low, greater.high) == (pytest.approx(frechet.mean() - reach), np.inf)
+
+
+def test_an_interval_is_still_a_pair(frechet):
+    interval = em.mean(frechet).confidence_interval()
+    assert interval == (interval.low, interval.high)
+    assert repr(interval) == f"({interval.low}, {interval.high})"
+
+
+def test_one_estimate_is_a_float_and_many_are_not(frechet):
+    assert float(em.mean(frechet, method="sample")) == pytest.approx(frechet.mean())
+    with pytest.raises(TypeError, match="holds 2 estimates"):
+        float(em.mean_path(frechet, k=[50, 100]))
+
+
+@pytest.mark.parametrize("name", ["mean", "tail_index"])
+def test_a_paths_items_are_the_single_estimates(frechet, name):
+    path = getattr(em, f"{name}_path")(frechet, method="least-squares", k=[50, 100, 150])
+    assert [item.k for item in path] == [50, 100, 150]
+    single = getattr(em, name)(frechet, method="least-squares", k=150)
+    for item in (path[-1], path[np.int64(2)], path[1:][1]):
+        assert item.confidence_interval(0.9) == pytest.approx(single.confidence_interval(0.9))
+        assert (float(item), item.standard_error) == pytest.approx((float(single), single.standard_error))
+        assert item.details == pytest.approx(single.details)
+    with pytest.raises(IndexError):
+        path[3]
+
+
+def test_notes_are_strings_with_a_kind_and_a_count(frechet):
+    with pytest.warns(em.EvtmeanWarning):
+        result = em.mean([frechet, frechet**3, frechet**4], method="peng", k=100, axis=1)
+    note = pickle.loads(pickle.dumps(result)).notes[0]
+    assert (note.kind, note.count, note.total, note.warns) == ("infinite-right", 2, 3, True)
+    assert note == f"In 2 of 3 samples: {note.text}"
+    assert note.count("gamma") == 1
