@@ -6,7 +6,7 @@ t^gamma exp(A (t^rho - 1)/rho), held at its Pareto shape below t = 1/2. So U(n/k
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -20,9 +20,6 @@ from ..engine.delta import evaluated
 from ..engine.statistics import BodySum, Threshold
 from ..engine.symbols import Expr, U, by_name, fraction, gamma, rho
 from ..output.progress import with_progress
-
-if TYPE_CHECKING:
-    from ..engine.law import Law
 
 # The A of the second run on the same random numbers, whose difference from the first gives the bias.
 _NUDGE = 0.005
@@ -155,7 +152,7 @@ class Simulation:
 
 
 def check_law(
-    law: "Law",
+    law: Any,
     *,
     k: int,
     n: int | None,
