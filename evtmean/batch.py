@@ -1,19 +1,21 @@
 """Run an estimator on one sample or on many, under one missing-value policy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Numbers, scalar_or_array
-from .data.inputs import as_column, as_floats
-from .data.sample import NAN_POLICIES, Sample, without_missing
+from .arrays import Numbers, scalar_or_array
+from .data.known import Data, as_data
+from .data.prepare import Missing, one_column, sample_of
+from .data.sample import NAN_POLICIES, Sample, refuse_all_but
 from .errors import InputError
 from .notes import Notes
 from .options import one_of, whole_number
 from .results import Estimate, Path, TailSummary
-from .uncertainty import Joined, NormalError, Uncertainty
+from .uncertainty import Joined, Limits, NormalError, Uncertainty
 
 
 class OneAtATime(Exception):
@@ -44,15 +46,46 @@ def run_estimator(
     nan_policy: str,
     notes: Notes,
     arguments: dict[str, Any] | None = None,
+    honours: Collection[str] = (),
 ) -> Estimate:
     """Apply ``estimator`` to ``x``, or along ``axis`` of it, and issue its warnings."""
+    outcome, n = outcome_of(
+        estimator, x, method=method, axis=axis, nan_policy=nan_policy, notes=notes, honours=honours
+    )
+    return as_estimate(outcome, n, quantity, method, notes, arguments)
+
+
+def outcome_of(
+    estimator: Estimator,
+    x: Any,
+    *,
+    method: str,
+    axis: int | None,
+    nan_policy: str,
+    notes: Notes,
+    honours: Collection[str] = (),
+    questions: int | None = None,
+) -> tuple[Outcome, Numbers]:
+    """Return the outcome, and the number of values used. ``honours`` is as in `as_sample`.
+
+    An estimator that answers several ``questions`` returns their `stack`.
+    """
     one_of(nan_policy, "nan_policy", NAN_POLICIES)
-    values = _samples_last(x, axis)
+    data = _samples_last(x, axis)
+    refuse_all_but(honours, data.known, f"method={method!r}")
+
+    def run_one(data: Data, notes: Notes) -> tuple[Outcome, Numbers]:
+        try:
+            sample = sample_of(data, nan_policy, notes)
+        except Missing as missing:
+            return stack([_MISSING] * questions) if questions else _MISSING, missing.args[0]
+        return estimator(sample, notes), sample.n
+
     # Poles and empty tails are expected, and each is reported by the step that meets it.
     with np.errstate(all="ignore"):
-        run = _run_one if values.ndim == 1 else _run_batch
-        outcome, n = run(estimator, values, nan_policy, notes)
-    return as_estimate(outcome, n, quantity, method, notes, arguments)
+        if len(data.shape) == 1:
+            return run_one(data, notes)
+        return _all_at_once(estimator, data, notes) or _one_by_one(run_one, data, notes)
 
 
 def as_estimate(
@@ -108,11 +141,41 @@ def as_path(
 
 
 def join(outcomes: Sequence[Outcome], shape: tuple[int, ...]) -> Outcome:
-    """Lay outcomes end to end. A tail that some of them lack has k = 0 and NaN there."""
+    """Lay outcomes end to end."""
+    uncertainty = Joined([outcome.uncertainty for outcome in outcomes], shape)
+    return _combine(outcomes, lambda parts: np.hstack(parts).reshape(shape), uncertainty)
+
+
+def stack(outcomes: Sequence[Outcome]) -> Outcome:
+    """Put the answers to several questions about one sample, or one batch, along a new last axis."""
+    return _combine(outcomes, _along_last, _Stacked([outcome.uncertainty for outcome in outcomes]))
+
+
+def _along_last(parts: Sequence[Numbers]) -> Numbers:
+    return np.stack(np.broadcast_arrays(*parts), axis=-1)
+
+
+@dataclass(frozen=True)
+class _Stacked:
+    parts: Sequence[Uncertainty]
+
+    @property
+    def standard_error(self) -> Numbers:
+        return _along_last([part.standard_error for part in self.parts])
+
+    def limits(self, level: float, method: str) -> Limits:
+        lows, highs = zip(*(part.limits(level, method) for part in self.parts), strict=True)
+        return _along_last(lows), _along_last(highs)
+
+
+def _combine(
+    outcomes: Sequence[Outcome], arrange: Callable[[Sequence[Numbers]], Numbers], uncertainty: Uncertainty
+) -> Outcome:
+    """A tail that some of the outcomes lack has k = 0 and NaN there."""
 
     def joined(values: Sequence[Numbers]) -> Numbers:
         pairs = zip(values, outcomes, strict=True)
-        return np.hstack([np.broadcast_to(value, np.shape(o.estimate)) for value, o in pairs]).reshape(shape)
+        return arrange([np.broadcast_to(value, np.shape(o.estimate)) for value, o in pairs])
 
     tails = []
     for side in sorted({tail.side for outcome in outcomes for tail in outcome.tails}):
@@ -123,7 +186,7 @@ def join(outcomes: Sequence[Outcome], shape: tuple[int, ...]) -> Outcome:
     names = dict.fromkeys(name for outcome in outcomes for name in outcome.details)
     return Outcome(
         joined([outcome.estimate for outcome in outcomes]),
-        Joined([outcome.uncertainty for outcome in outcomes], shape),
+        uncertainty,
         tails,
         {name: joined([outcome.details.get(name, np.nan) for outcome in outcomes]) for name in names},
     )
@@ -138,46 +201,41 @@ def _heavier(tails: Sequence[TailSummary]) -> tuple[Numbers, Numbers]:
     return scalar_or_array(k), scalar_or_array(gamma)
 
 
-def _samples_last(x: Any, axis: int | None) -> Floats:
+def _samples_last(x: Any, axis: int | None) -> Data:
     if axis is None:
-        return as_column(x, remedy="Pass one column, or axis= to name the axis along which each sample lies.")
-    values, axis = as_floats(x), whole_number(axis, "axis")
-    if not -values.ndim <= axis < values.ndim:
-        raise InputError(f"axis={axis} is out of range for x of shape {values.shape}.")
-    if values.size == 0:
-        raise InputError(f"x is empty: it has shape {values.shape}.")
-    return np.ascontiguousarray(np.moveaxis(values, axis, -1))
+        return one_column(x, "Pass one column, or axis= to name the axis along which each sample lies.")
+    data, axis = as_data(x), whole_number(axis, "axis")
+    if not -len(data.shape) <= axis < len(data.shape):
+        raise InputError(f"axis={axis} is out of range for x of shape {data.shape}.")
+    if 0 in data.shape:
+        raise InputError(f"x is empty: it has shape {data.shape}.")
+    return data.rearranged(lambda column: np.ascontiguousarray(np.moveaxis(column, axis, -1)))
 
 
-def _run_one(estimator: Estimator, values: Floats, nan_policy: str, notes: Notes) -> tuple[Outcome, Numbers]:
-    if nan_policy == "omit":
-        values = without_missing(values, notes)
-    elif nan_policy == "propagate" and (missing := np.count_nonzero(np.isnan(values))):
-        notes.tell("propagated", f"The result is NaN because x has {missing} missing value(s).")
-        return _MISSING, values.size
-    return estimator(Sample(values), notes), values.size
+def _all_at_once(estimator: Estimator, data: Data, notes: Notes) -> tuple[Outcome, Numbers] | None:
+    if set(data.known) - {"bound"}:
+        return None
+    together = Notes()
+    try:
+        outcome = estimator(Sample(data.x, bound=data.bound, known=data.known), together)
+    except (OneAtATime, InputError):
+        return None  # going one by one also finds which sample an error belongs to
+    notes.update(together)
+    return outcome, data.shape[-1]
 
 
-def _run_batch(
-    estimator: Estimator, values: Floats, nan_policy: str, notes: Notes
+def _one_by_one(
+    run: Callable[[Data, Notes], tuple[Outcome, Numbers]], data: Data, notes: Notes
 ) -> tuple[Outcome, Numbers]:
-    if nan_policy == "raise" or not np.isnan(values).any():
-        together = Notes()
-        try:
-            outcome = estimator(Sample(values), together)
-        except (OneAtATime, InputError):
-            pass  # the loop below also finds which sample an error belongs to
-        else:
-            notes.update(together)
-            return outcome, values.shape[-1]
-    shape = values.shape[:-1]
+    shape = data.shape[:-1]
     results, row_notes = [], []
     for index in np.ndindex(shape):
         row_notes.append(Notes())
         try:
-            results.append(_run_one(estimator, values[index], nan_policy, row_notes[-1]))
+            results.append(run(data.rearranged(itemgetter(index)), row_notes[-1]))
         except InputError as error:
             raise InputError(f"In sample {', '.join(map(str, index))} of the batch: {error}") from None
     notes.summarise(row_notes)
     outcomes, sizes = zip(*results, strict=True)
-    return join(outcomes, shape), np.reshape(sizes, shape)
+    questions = np.shape(outcomes[0].estimate)
+    return join(outcomes, shape + questions), np.reshape(sizes, shape + (1,) * len(questions))

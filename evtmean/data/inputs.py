@@ -1,7 +1,7 @@
 """The one place where users' data become float64 arrays."""
 
 import numbers
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from typing import Any
 
@@ -23,29 +23,64 @@ _NOT_NUMBERS = {
 }
 
 
-def as_floats(x: Any, name: str = "x") -> Floats:
-    """Return ``x`` as a float64 array with NaN for what is missing. It may share memory with ``x``."""
+def as_floats(x: Any, name: str = "x", *, flags: bool = False) -> Floats:
+    """Return ``x`` as a float64 array with NaN for what is missing. It may share memory with ``x``.
+
+    True and false are refused, unless ``flags`` are expected; then they become 1 and 0.
+    """
     if isinstance(x, str | bytes):
         raise InputError(f"{name} is text, not numbers. Pass a list or an array of numbers.")
     if isinstance(x, Mapping | Set):
         raise InputError(f"{name} is a {type(x).__name__}. Pass a list or an array of numbers.")
-    if any(kind.__module__.startswith("rpy2") for kind in type(x).__mro__):
-        return _from_r(x, name)
-    if isinstance(x, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(x), np.nan, as_floats(x.data, name))
+    if comes_from(x, "rpy2"):
+        return _from_r(x, name, flags)
     if isinstance(x, Iterator):
         x = list(x)
-    try:
-        array = np.asarray(x)
-    except ValueError as error:
-        raise InputError(f"{name} has rows of unequal length. Pass one sample at a time.") from error
+    array = _as_array(x, name)
+    if isinstance(array, np.ma.MaskedArray):
+        shown = ~np.ma.getmaskarray(array)
+        values = np.full(array.shape, np.nan)
+        values[shown] = as_floats(array.data[shown], name, flags=flags)
+        return values
     if array.dtype.kind == "O":
-        return _from_objects(array, name)
-    if array.dtype.kind in _NOT_NUMBERS:
+        return _from_objects(array, name, flags)
+    if array.dtype.kind in _NOT_NUMBERS and not (flags and array.dtype.kind == "b"):
         raise InputError(
             f"{name} holds {_NOT_NUMBERS[array.dtype.kind]}, not real numbers. Convert it to numbers first."
         )
-    return array.astype(np.float64, copy=False)
+    return np.asarray(array, dtype=np.float64)
+
+
+def comes_from(x: Any, *packages: str) -> bool:
+    """Whether the type of ``x`` is defined in one of ``packages``, which need not be imported to tell."""
+    return any(kind.__module__.partition(".")[0] in packages for kind in type(x).__mro__)
+
+
+def _as_array(x: Any, name: str) -> Any:
+    """Return an array, masked where ``x`` marks a value as missing in a way that NumPy would drop."""
+    if comes_from(x, "dask", "dask_expr"):
+        x = x.compute()
+    if comes_from(x, "pyarrow"):
+        if hasattr(x, "columns"):
+            return np.column_stack([_as_array(column, name) for column in x.columns])
+        if hasattr(getattr(x, "type", None), "index_type"):
+            x = x.cast(x.type.value_type)
+    try:
+        if isinstance(x, list | tuple) and _may_hide_gaps(x):
+            return np.ma.stack([_as_array(item, name) for item in x])
+        return np.asanyarray(x)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{name} has rows of unequal length. Pass one sample at a time.") from error
+
+
+def _may_hide_gaps(items: Sequence[Any]) -> bool:
+    kinds = set(map(type, items))
+    return any(
+        issubclass(kind, np.ma.MaskedArray) or kind.__module__.startswith(("dask", "pyarrow"))
+        for kind in kinds
+    ) or (bool(kinds) and kinds <= {list, tuple} and any(map(_may_hide_gaps, items)))
 
 
 def as_column(x: Any, name: str = "x", *, remedy: str = "Pass one column.") -> Floats:
@@ -56,12 +91,12 @@ def as_column(x: Any, name: str = "x", *, remedy: str = "Pass one column.") -> F
     return values.reshape(-1)
 
 
-def _from_objects(array: Any, name: str) -> Floats:
+def _from_objects(array: Any, name: str, flags: bool) -> Floats:
     values = np.empty(array.size)
     for position, item in enumerate(array.flat):
-        if item is None or type(item).__name__ == "NAType":
+        if item is None or item is np.ma.masked or type(item).__name__ == "NAType":
             values[position] = np.nan
-        elif isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool):
+        elif flags if isinstance(item, bool | np.bool_) else isinstance(item, numbers.Real | Decimal):
             try:
                 values[position] = float(item)
             except OverflowError:
@@ -75,23 +110,23 @@ def _from_objects(array: Any, name: str) -> Floats:
     return values.reshape(array.shape)
 
 
-def _from_r(x: Any, name: str) -> Floats:
+def _from_r(x: Any, name: str, flags: bool) -> Floats:
     """Convert an rpy2 vector, matrix or data frame without importing rpy2."""
     classes = set(getattr(x, "rclass", ()))
     storage = getattr(getattr(x, "typeof", None), "name", "")
     if "data.frame" in classes and len(x) > 0:
         # Under a NumPy converter rpy2 hands out columns as arrays, which have lost their class and their NA.
         unconverted: Any = next(kind for kind in type(x).__mro__ if kind.__name__ == "ListSexpVector")
-        return np.column_stack([_from_r(unconverted.__getitem__(x, j), name) for j in range(len(x))])
+        return np.column_stack([_from_r(unconverted.__getitem__(x, j), name, flags) for j in range(len(x))])
     # These are stored as numbers, but not as the numbers they stand for.
     disguised = {"factor", "Date", "POSIXct", "difftime", "integer64"}
-    if storage not in {"REALSXP", "INTSXP"} or classes & disguised:
+    if storage not in ["REALSXP", "INTSXP"] + ["LGLSXP"] * flags or classes & disguised:
         kind = "/".join(sorted(classes - {"matrix", "array"})) or "object"
         found = "text" if storage == "STRSXP" else f"an R {kind}"
         raise InputError(f"{name} is {found}, not a numeric vector. Convert it to numbers first.")
     if len(x) == 0:
         return np.empty(0)
     stored = np.array(x.memoryview())
-    missing = stored == _R_INTEGER_NA if storage == "INTSXP" else np.isnan(stored)
+    missing = np.isnan(stored) if storage == "REALSXP" else stored == _R_INTEGER_NA
     # R's NA is a signalling NaN, which would make later arithmetic warn.
     return np.where(missing, np.nan, stored)

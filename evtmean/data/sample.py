@@ -1,28 +1,77 @@
-"""A checked sample, ordered only as far as an estimator needs."""
+"""A checked sample, ordered only as far as an estimator needs.
 
-from typing import Any, Self
+`Sample` is the interface through which the estimators see every kind of data, and its implementation for
+plain arrays. Ranks count from 1 at the extreme of a side, and the left side's values are negated.
+"""
+
+import math
+from collections.abc import Collection
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
 from ..notes import Notes
-from ..options import one_of
-from .inputs import as_column
+
+Flags: TypeAlias = NDArray[np.bool_]
 
 MIN_SIZE = 5
 NAN_POLICIES = ("raise", "omit", "propagate")
+UNBOUNDED = (-math.inf, math.inf)
 # Leaves room to sum and to extrapolate without overflow.
 _LARGEST = 1e290
 
+# What a method may be unable to honour, and what can. Counts are honoured by all.
+_HONOURED_BY = {
+    "bound": "method='auto' does",
+    "censored": "method='auto' and Hill's fit (method='hill') do",
+    "serial": "method='auto' and Hill's fit (method='hill') do",
+}
+EVERYTHING = tuple(_HONOURED_BY)
+
+
+def refuse_all_but(honours: Collection[str], known: Collection[str], what: str) -> None:
+    """Refuse, in the name of ``what``, if something is ``known`` that it does not honour."""
+    for name in known:
+        if name in _HONOURED_BY and name not in honours:
+            raise InputError(f"{what} cannot honour {name}=; {_HONOURED_BY[name]}.")
+
+
+class Runs(NamedTuple):
+    """Values from the extreme inward. Each fills the ranks after the last one's, up to its own ``ranks``."""
+
+    values: Floats
+    ranks: Ints
+
 
 class Sample:
-    """Finite values along the last axis; leading axes hold a batch of samples of one size."""
+    """Finite values along the last axis; leading axes hold a batch of samples of one size.
 
-    def __init__(self, values: Floats, name: str = "x") -> None:
-        self.values = values
-        self.n: int = values.shape[-1]
+    Attributes
+    ----------
+    n, lowest, highest, magnitude
+        The size, the extremes, and the largest absolute value.
+    bound : (low, high)
+        What no value can pass; infinite where nothing is known.
+    known : tuple of str
+        Which of "bound", "censored", "counts" and "serial" apply.
+    """
+
+    def __init__(
+        self,
+        values: Floats,
+        name: str = "x",
+        *,
+        bound: tuple[float, float] = UNBOUNDED,
+        known: tuple[str, ...] = (),
+        rows: Ints | None = None,
+    ) -> None:
+        self.bound, self.known, self._recorded, self._rows = bound, known, values, rows
         self._sorted: Floats | None = None
+        self._tops: dict[str, Floats] = {}
+        self.n = self._size()
         if self.n < MIN_SIZE:
             size = f"is too small: it has {self.n} value(s)" if self.n else "is empty"
             raise InputError(f"{name} {size}, and at least {MIN_SIZE} are needed.")
@@ -31,39 +80,73 @@ class Sample:
         self.magnitude: Numbers = np.maximum(self.highest, -self.lowest)
         if not (self.magnitude <= _LARGEST).all():
             raise _unusable(values, name)
+        for value in (self.lowest.min(), self.highest.max()):
+            if not bound[0] <= value <= bound[1]:
+                raise InputError(
+                    f"{name} holds {value:.15g} at position {self.row_of(value)}, beyond the bound "
+                    f"{np.clip(value, *bound):.15g}. Correct the value, or the bound."
+                )
         if (self.lowest == self.highest).any():
             raise InputError(f"{name} is constant: all its values are equal, so it has no tail to estimate.")
 
-    @classmethod
-    def of(cls, x: Any, nan_policy: str, notes: Notes) -> Self:
-        """Check one sample for a function whose result has no missing form."""
-        one_of(nan_policy, "nan_policy", NAN_POLICIES[:2])
-        values = as_column(x)
-        return cls(without_missing(values, notes) if nan_policy == "omit" else values)
+    def _size(self) -> int:
+        return int(self._recorded.shape[-1])
+
+    @staticmethod
+    def of(x: Any, nan_policy: str, notes: Notes) -> "Sample":
+        from .prepare import as_sample
+
+        return as_sample(x, nan_policy, notes)
 
     @property
     def is_batch(self) -> bool:
-        return self.values.ndim > 1
+        return self._recorded.ndim > 1
+
+    @property
+    def values(self) -> Floats:
+        """Every value. Data that stand for more than memory holds refuse, so prefer the methods below."""
+        return self._recorded
 
     @property
     def sorted(self) -> Floats:
+        """Every value, in rising order; see `values`."""
         if self._sorted is None:
             self._sorted = np.sort(self.values, axis=-1)
         return self._sorted
 
-    def count(self, side: str) -> Numbers:
-        """Count the values that can lie in a tail: positive for the right, negative for the left."""
-        near, far = (self.lowest, self.highest) if side == "right" else (-self.highest, -self.lowest)
-        if (near > 0).all():
+    def row_of(self, value: float) -> int:
+        """Return the first position of ``value`` in the user's data, missing values counted."""
+        position = int(np.argmax(self._recorded == value))
+        return position if self._rows is None else int(self._rows[position])
+
+    def count(self, side: str, origin: Numbers = 0.0) -> Numbers:
+        """Count the values strictly beyond ``origin``: above it for the right side, below for the left."""
+        near, far = (self.lowest, self.highest) if side == "right" else (self.highest, self.lowest)
+        beyond = np.greater if side == "right" else np.less
+        if beyond(near, origin).all():
             return np.full(near.shape, self.n)[()]
-        if (far <= 0).all():
+        if not beyond(far, origin).any():
             return np.zeros(near.shape, dtype=int)[()]
-        return np.count_nonzero(self.values > 0 if side == "right" else self.values < 0, axis=-1)
+        return self._count(side, origin)
+
+    def _count(self, side: str, origin: Numbers) -> Numbers:
+        beyond = np.greater if side == "right" else np.less
+        if self.is_batch:
+            return np.count_nonzero(beyond(self.values, np.expand_dims(origin, -1)), axis=-1)
+        return np.int64(np.count_nonzero(beyond(self.values, origin)))
+
+    def _selects(self, count: int) -> bool:
+        """Selecting is faster than sorting only for a small share of a long sample."""
+        return self._sorted is None and self.n > 5000 and count < self.n // 3
 
     def largest(self, side: str, count: int) -> Floats:
-        """Return a tail's ``count`` most extreme values, largest first; the left tail's are negated."""
-        # Selecting is faster than sorting only for a small share of a long sample.
-        select = self._sorted is None and self.n > 5000 and count < self.n // 3
+        """Return the values of ranks 1 to ``count``."""
+        if side not in self._tops or self._tops[side].shape[-1] < count:
+            self._tops[side] = self._largest(side, count)
+        return self._tops[side][..., :count]
+
+    def _largest(self, side: str, count: int) -> Floats:
+        select = self._selects(count)
         if side == "right":
             cut = self.n - count
             top = np.sort(np.partition(self.values, cut)[..., cut:]) if select else self.sorted[..., cut:]
@@ -72,22 +155,47 @@ class Sample:
             return -np.sort(np.partition(self.values, count - 1)[..., :count])
         return -self.sorted[..., :count]
 
+    def runs(self, side: str, count: int) -> Runs:
+        """Return the same as `largest`, in memory that follows the rows. Equal values need not be merged."""
+        return Runs(self.largest(side, count), np.arange(1, count + 1))
 
-def without_missing(values: Floats, notes: Notes) -> Floats:
-    missing = np.isnan(values)
-    count = np.count_nonzero(missing)
-    if not count:
-        return values
-    notes.tell("omitted", f"{count} missing value(s) (NaN) of {values.size} were omitted.")
-    return values[~missing]
+    def at_ranks(self, side: str, ranks: Ints) -> Floats:
+        """Return the values at an array of ranks. Ask for all at once: on files, deep ranks cost a pass."""
+        deepest = int(np.max(ranks))
+        if self._sorted is None and 3 * deepest < self.n:
+            return self.largest(side, deepest)[..., ranks - 1]
+        return self.sorted[..., self.n - ranks] if side == "right" else -self.sorted[..., ranks - 1]
+
+    def exact(self, side: str, k: Numbers) -> Numbers:
+        """Count the values that are not censored among ranks 1 to k, for one k or an array."""
+        return k
+
+    def share(self, side: str, k: Numbers) -> Numbers:
+        """Return the probability beyond the value of rank k + 1: k/n, or Kaplan and Meier's."""
+        return k / self.n
+
+    def inflation(self, side: str, k: Numbers) -> Numbers:
+        """Return the factor, at least 1, by which dependence raises the variance of a fit to k values."""
+        return 1.0
 
 
 def _unusable(values: Floats, name: str) -> InputError:
     if missing := np.count_nonzero(np.isnan(values)):
-        return InputError(
-            f"{name} has {missing} missing value(s) (NaN) among {values.size}. "
-            "Remove them, or pass nan_policy='omit'."
-        )
+        return missing_values(missing, values.size, name)
     if infinite := np.count_nonzero(np.isinf(values)):
         return InputError(f"{name} has {infinite} infinite value(s). Remove or correct them.")
     return InputError(f"{name} has values beyond {_LARGEST:g}, too large to compute with. Use a larger unit.")
+
+
+def missing_values(missing: int, size: int, name: str = "x") -> InputError:
+    return InputError(
+        f"{name} has {missing} missing value(s) (NaN) among {size}. Remove them, or pass nan_policy='omit'."
+    )
+
+
+def needs_all_values(count: int, most: int) -> InputError:
+    return InputError(
+        f"This needs all of {count:,} values in memory at once, and the limit is {most:,}. The mean, "
+        "quantiles, shortfalls, layers and the tail index do not, by method='auto' or by Hill's fit with "
+        "k given as a number."
+    )

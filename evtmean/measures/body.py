@@ -4,7 +4,7 @@ To first order its weighted integral is a mean of independent influences, one pe
 its variance whether or not the data have one.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -27,12 +27,20 @@ class Influences(NamedTuple):
 
 @dataclass(frozen=True)
 class Body:
-    """``k`` and ``thresholds`` hold the size and the signed threshold of each side that has a fitted tail."""
+    """``k`` and ``thresholds`` hold the size and the signed threshold of each side that has a fitted tail.
+
+    ``payoff`` is a non-decreasing function of arrays, such as a layer's payment or an indicator. With it,
+    the integral is that of the payoff of each value, after the tails are pulled in.
+    """
 
     sample: Sample
     weight: Weight
     k: Mapping[str, Numbers]
     thresholds: Mapping[str, Numbers]
+    payoff: Callable[[Floats], Floats] | None = None
+
+    def _paid(self, values: Floats) -> Floats:
+        return values if self.payoff is None else np.asarray(self.payoff(values), dtype=float)
 
     @property
     def _ends(self) -> tuple[Numbers, Numbers]:
@@ -40,7 +48,7 @@ class Body:
         return ends["left"], ends["right"]
 
     def _winsorised(self, values: Floats) -> Floats:
-        return np.asarray(np.clip(values, *(np.expand_dims(end, -1) for end in self._ends)))
+        return self._paid(np.clip(values, *(np.expand_dims(end, -1) for end in self._ends)))
 
     def _survival(self, start: int = 0, stop: int | None = None) -> Floats:
         """The share of the sample above each gap between neighbours."""
@@ -73,7 +81,7 @@ class Body:
         return np.cumsum(influence, axis=-1, out=influence)
 
     def _influences(self, orders: int) -> Influences:
-        low, high = self._ends
+        low, high = (self._paid(np.asarray(end)) for end in self._ends)
         parts: Iterable[Floats]
         if self.weight.is_flat:
             parts = (
@@ -142,7 +150,7 @@ class BodyPath(Body):
         return per_value[self.k.get("left", 0)], per_value[::-1][self.k.get("right", 0)]
 
     def value(self) -> Numbers:
-        values, total = self.sample.sorted, self.weight.cumulative(1.0)
+        values, total = self._paid(self.sample.sorted), self.weight.cumulative(1.0)
         terms = self.weight.cumulative(self._survival())
         terms[: self._pivot] -= total
         terms *= np.diff(values)
@@ -153,7 +161,7 @@ class BodyPath(Body):
         nearest = min(np.abs(threshold).min() for threshold in self.thresholds.values())
         unit, n = np.sqrt(self.sample.magnitude) * np.sqrt(nearest), self.sample.n
         influence = self._outward_sums(
-            np.diff(self.sample.sorted) / unit * self.weight.density(self._survival())
+            np.diff(self._paid(self.sample.sorted)) / unit * self.weight.density(self._survival())
         )
         influence[: self._pivot] *= -1
         left, right = self._at_thresholds(influence)

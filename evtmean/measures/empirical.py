@@ -12,7 +12,7 @@ from ..data.sample import Sample
 from ..uncertainty import Limits, NormalError, around, normal_limits, normal_quantile
 from .body import Body
 from .integral import possible_range
-from .weights import QuantileWeight, Weight
+from .weights import MEAN, QuantileWeight, Weight
 
 # The rank of a confidence limit is within this many standard deviations of the estimate's, at any level.
 _REACH = 9
@@ -65,3 +65,31 @@ class RankUncertainty:
         low = max(int(np.sum(too_high <= (1 - level) / 2)) - 1, 0)
         high = min(int(np.sum(too_high < (1 + level) / 2)), len(ranks) - 1)
         return around(self.estimate, self.nearby[..., low], self.nearby[..., high])
+
+
+def share_above(sample: Sample, level: float) -> Outcome:
+    """Return the sample's own P(X > level), with Clopper and Pearson's interval."""
+    body = Body(sample, MEAN, {}, {}, lambda values: 1.0 * (values > level))
+    share, variance = body.value(), body.standard_error({}) ** 2
+    # Under censoring or dependence, the size of an independent, complete sample that is as precise.
+    size = np.where(variance > 0, 1 + share * (1 - share) / variance, sample.n)
+    return Outcome(share, BinomialUncertainty(share, size))
+
+
+@dataclass(frozen=True)
+class BinomialUncertainty:
+    estimate: Numbers
+    size: Numbers
+
+    @property
+    def standard_error(self) -> Numbers:
+        low, high = self.limits(0.95, "skewed")
+        return (high - low) / (2 * normal_quantile(0.95))
+
+    def limits(self, level: float, method: str) -> Limits:
+        if method != "skewed":
+            return normal_limits(self.estimate, self.standard_error, level)
+        hits, misses = self.size * self.estimate, self.size * (1 - self.estimate)
+        low = scipy.special.betaincinv(hits, misses + 1, (1 - level) / 2)
+        high = scipy.special.betaincinv(hits + 1, misses, (1 + level) / 2)
+        return np.where(hits > 0, low, 0.0), np.where(misses > 0, high, 1.0)

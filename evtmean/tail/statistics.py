@@ -52,9 +52,23 @@ class Tail:
         """Yield this tail one k at a time."""
         raise NotImplementedError
 
+    @property
+    def share(self) -> Numbers:
+        """The probability beyond the threshold: k/n, or Kaplan and Meier's estimate."""
+        return self.sample.share(self.side, self.k)
+
+    @property
+    def effective_k(self) -> Numbers:
+        """The number of independent, exact values that the tail is worth. An error follows this, not k."""
+        return self.sample.exact(self.side, self.k) / self.sample.inflation(self.side, self.k)
+
     @cached_property
     def hill(self) -> Numbers:
-        return self.log_moment(1)
+        """The Pareto tail's likeliest index: the sum of log excesses over the number of exact values."""
+        if "censored" not in self.sample.known:
+            return self.log_moment(1)
+        exact = self.sample.exact(self.side, self.k)
+        return np.where(exact > 0, self.log_moment(1) * self.k / exact, np.inf)[()]
 
     @cached_property
     def spacings(self) -> Floats:

@@ -1,0 +1,103 @@
+"""Samples whose rows stand for several values each, or for a lower limit."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Numbers
+from ..errors import InputError
+from .sample import Flags, Runs, Sample, needs_all_values
+
+# Expanding more values than this would take gigabytes.
+MOST_EXPANDED = 50_000_000
+
+
+class CountedSample(Sample):
+    """Rows in rising order, each with its count."""
+
+    def __init__(self, values: Floats, counts: Ints, order: Ints | None = None, **facts: Any) -> None:
+        self.order = np.argsort(values, kind="stable") if order is None else order
+        self.levels, self.counts = values[self.order], counts[self.order]
+        # The number of values below each row, and in the last place all of them.
+        self._below = np.append(0, np.cumsum(self.counts))
+        super().__init__(values, **facts)
+
+    def _size(self) -> int:
+        return int(self._below[-1])
+
+    @property
+    def values(self) -> Floats:
+        return self.largest("right", self.n)[::-1]
+
+    @property
+    def sorted(self) -> Floats:
+        return self.values
+
+    def _count(self, side: str, origin: Numbers) -> Numbers:
+        if side == "right":
+            return self.n - self._below[np.searchsorted(self.levels, origin, "right")]
+        return self._below[np.searchsorted(self.levels, origin, "left")]
+
+    def _row_at(self, side: str, ranks: Numbers) -> Numbers:
+        return np.searchsorted(self._below, self.n - ranks if side == "right" else ranks - 1, "right") - 1
+
+    def _largest(self, side: str, count: int) -> Floats:
+        if count > MOST_EXPANDED:
+            raise needs_all_values(count, MOST_EXPANDED)
+        values, ranks = self.runs(side, count)
+        return np.repeat(values, np.diff(ranks, prepend=0))
+
+    def runs(self, side: str, count: int) -> Runs:
+        last = self._row_at(side, count)
+        if side == "right":
+            return Runs(self.levels[last:][::-1], np.minimum(self.n - self._below[last:-1][::-1], count))
+        return Runs(-self.levels[: last + 1], np.minimum(self._below[1 : last + 2], count))
+
+    def at_ranks(self, side: str, ranks: Ints) -> Floats:
+        return np.asarray((1 if side == "right" else -1) * self.levels[self._row_at(side, ranks)])
+
+
+class CensoredSample(CountedSample):
+    """Ranks are those of the recorded values. Among equal ones the censored count as the larger."""
+
+    def __init__(self, values: Floats, counts: Ints, censored: Flags, **facts: Any) -> None:
+        super().__init__(values, counts, np.lexsort((censored, values)), **facts)
+        self.censored = censored[self.order]
+        if self.censored.all():
+            raise InputError(
+                "Every value is censored, so the data tell nothing. censored= is True where the value is "
+                "only a lower limit: the opposite of the event indicator of R's Surv."
+            )
+
+    @cached_property
+    def _exact_from(self) -> Ints:
+        """The number of exact values in each row and those above it."""
+        return np.cumsum(np.where(self.censored, 0, self.counts)[::-1])[::-1]
+
+    @cached_property
+    def _survival_before(self) -> Floats:
+        """Kaplan and Meier's estimate before each row, and in the last place after all."""
+        at_risk = self.n - self._below
+        return np.append(1.0, np.cumprod(np.where(self.censored, 1.0, at_risk[1:] / at_risk[:-1])))
+
+    def _check_left(self, k: Numbers) -> None:
+        if self.censored[: np.max(self._row_at("left", k)) + 1].any():
+            raise InputError(
+                "Censored values lie in the left tail, where no fit can honour them. Pass tail='right', or "
+                "a smaller k."
+            )
+
+    def exact(self, side: str, k: Numbers) -> Numbers:
+        if side == "left":
+            self._check_left(k)
+            return k
+        row = self._row_at(side, k)
+        return self._exact_from[row] - np.where(self.censored[row], 0, self.n - self._below[row] - k)
+
+    def share(self, side: str, k: Numbers) -> Numbers:
+        if side == "left":
+            self._check_left(k)
+            return k / self.n
+        row = self._row_at(side, k + 1)
+        return self._survival_before[row] * np.where(self.censored[row], 1.0, k / (self.n - self._below[row]))
