@@ -4,16 +4,15 @@ A subcommand is a function annotated for Typer. Its module is imported only when
 estimating a mean never waits for SymPy, R or matplotlib.
 """
 
-import io
 import pkgutil
-import sys
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 from typer.main import get_command
 
 from evtmean.cli.output import print_error
+from evtmean.cli.streams import guarded_streams
 from evtmean.errors import InputError
 
 __all__ = ["app", "main"]
@@ -29,8 +28,23 @@ def _plug_ins() -> dict[str, str]:
     return {entry.name: entry.value for entry in entry_points(group="evtmean.commands")}
 
 
+# Contexts, commands and parameters are typed Any: they are Click's classes or Typer's own, by its version.
+def _with_bare_flags(parameters: list[Any]) -> list[Any]:
+    """A flag takes no value, so the help should show none."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
 class _LazyGroup(TyperGroup):
-    # Contexts and commands are typed Any: they are Click's classes or Typer's own, by Typer's version.
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
 
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_BUILT_IN | _plug_ins())
@@ -41,7 +55,7 @@ class _LazyGroup(TyperGroup):
             return None
         single = typer.Typer(add_completion=False, rich_markup_mode="markdown")
         try:
-            single.command(cmd_name)(pkgutil.resolve_name(target))
+            single.command(cmd_name, cls=_Command)(pkgutil.resolve_name(target))
         except ImportError as error:
             # One broken command must not take `evtmean --help` down with it.
             reason = f"the command {cmd_name} cannot be loaded ({error}); install evtmean again"
@@ -90,9 +104,9 @@ def _root(
 
 
 def main() -> None:
-    """Run the command line. Exit status: 0 done, 1 a check failed, 2 bad input or usage."""
-    for stream in (sys.stdout, sys.stderr):
-        # A column's name may hold letters that the terminal's code page lacks.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    app(prog_name="evtmean")
+    """Run the command line.
+
+    Exit status: 0 done, 1 a check failed, 2 bad input, usage or a full disk, 141 a closed pipe.
+    """
+    with guarded_streams():
+        app(prog_name="evtmean")

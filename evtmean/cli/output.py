@@ -1,11 +1,13 @@
-"""What every command prints with: a console, strict JSON, notes, errors, and whole files."""
+"""What every command prints with: a console, strict JSON, notes, errors and documents."""
 
+import csv
+import io
+import itertools
 import json
 import math
-import os
 import re
+import sys
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from evtmean.errors import InputError
+from evtmean.files import spreadsheet_text
+from evtmean.files import write_whole as write_whole
 
 # Markup is off, so that a user's text stays text. Style with `style=` or `rich.text.Text`.
 console = Console(markup=False, emoji=False, highlight=False)
@@ -74,17 +77,18 @@ def print_json(value: Any) -> None:
     print(json.dumps(json_ready(value), indent=2, allow_nan=False))
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Write a UTF-8 file whole or not at all: an earlier file stays if writing fails."""
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"cannot write {path}: it is not a regular file. Give a file's name.")
-        target = path.resolve()
-        draft = target.with_name(f".evtmean-{os.getpid()}.part")
-        try:
-            draft.write_text(text, encoding="utf-8", errors="backslashreplace")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from error
+def print_document(text: str) -> None:
+    """Print CSV, Markdown or LaTeX. A file or a pipe gets UTF-8, whatever the console's encoding."""
+    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    print(text, end="")
+
+
+def as_csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    """A table in which numbers keep every digit, and names stay text for a spreadsheet."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in itertools.chain([headings], rows)
+    )
+    return text.getvalue()

@@ -1,9 +1,6 @@
 """``evtmean report``."""
 
-import contextlib
-import os
 import shlex
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,9 +12,11 @@ from evtmean.cli.answers import answer
 from evtmean.cli.estimator_options import Interval, K, Kernel, Level, Rho, Tails, api_options
 from evtmean.cli.mean import Method
 from evtmean.cli.options import Data, with_data
-from evtmean.cli.output import console, print_notes, printable, write_whole
-from evtmean.errors import InputError
+from evtmean.cli.output import console, print_notes, printable
+from evtmean.files import check_outputs, write_whole
 from evtmean.measures.mean import MEAN_METHODS
+
+_STANDARD_INPUT = 0
 
 
 @with_data
@@ -38,8 +37,7 @@ def report(
     # Imported here, so that `evtmean --help` does not wait for matplotlib.
     from evtmean.cli.page import page
 
-    if _is_input(output, data):
-        raise InputError(f"{output} is the input, which the report would overwrite. Give -o another name.")
+    check_outputs(output, inputs=[_STANDARD_INPUT if data.source == "-" else data.source])
     read = data.read_column()
     options = api_options(method=method, k=k, kernel=kernel, rho=rho, tail=tail)
     shared = api_options(k=k, tail=tail)
@@ -54,14 +52,6 @@ def report(
     write_whole(output, page(read, found, command))
     console.print(printable(f"Wrote {output}, on {read}."), soft_wrap=True)
     print_notes(read.notes, title="In reading the data")
-
-
-def _is_input(output: Path, data: Data) -> bool:
-    """By identity, so that a link, another spelling or a redirection does not hide it."""
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        source = os.fstat(sys.stdin.fileno()) if data.source == "-" else Path(data.source).stat()
-        return os.path.samestat(source, output.stat())
-    return False
 
 
 def _command(data: Data, options: dict[str, Any]) -> str:

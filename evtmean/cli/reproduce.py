@@ -8,8 +8,8 @@ import typer
 
 from evtmean.cli.options import Json
 from evtmean.cli.output import console, new_table, print_json, print_notes
-from evtmean.cli.simulate import Jobs, Seed, records, save_figure
-from evtmean.errors import InputError
+from evtmean.cli.simulate import Jobs, Seed, picture, records
+from evtmean.files import check_outputs, make_folder, write_whole
 from evtmean.options import one_of
 
 if TYPE_CHECKING:
@@ -41,10 +41,9 @@ def reproduce(
 
     names = [one_of(name.lower(), "PAPER", known.PAPERS) for name in dict.fromkeys(papers or known.PAPERS)]
     if figures:
-        try:
-            figures.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make {figures}: {error.strerror}. Choose another folder.") from error
+        make_folder(figures)
+        for name in names:
+            check_outputs(*list(figures.glob(f"{name}-*.png")) or [figures / f"{name}-figure.png"])
     report = {}
     for name in names:
         result = known.reproduce(name, replicates=replicates, full=full, rng=seed, n_jobs=n_jobs)
@@ -63,7 +62,7 @@ def reproduce(
 def _save_figures(result: "Reproduction", folder: Path, paper: str) -> list[str]:
     drawings = {folder / f"{paper}-{name}.png": draw for name, draw in result.figures.items()}
     for path, draw in drawings.items():
-        save_figure(draw(), path)
+        write_whole(path, picture(draw(), path))
     return list(map(str, drawings))
 
 

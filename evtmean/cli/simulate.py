@@ -1,6 +1,7 @@
 """``evtmean simulate``: a Monte Carlo study from the command line."""
 
 import importlib.util
+import io
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -10,15 +11,16 @@ import typer
 
 from evtmean.cli.options import Json
 from evtmean.cli.output import (
+    as_csv,
     console,
     error_console,
     new_table,
     print_json,
     print_notes,
     printable,
-    write_whole,
 )
 from evtmean.errors import EvtmeanWarning, InputError
+from evtmean.files import check_outputs, write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,9 +108,7 @@ def simulate(
     from evtmean.studies.plot import study_figure
 
     # A long study must not end on a mistake that could be seen at its start.
-    for path in filter(None, (csv, latex, plot)):
-        if path.is_dir() or not path.absolute().parent.is_dir():
-            raise InputError(f"cannot write {path}: give a file's name, in a folder that exists.")
+    check_outputs(csv, latex, plot, inputs=[text.rpartition(":")[0] for text in function or []])
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {plot} has no known ending. Use one of: {', '.join(_PICTURES)}.")
     estimators = [*(estimator or []), *map(_load_function, function or [])]
@@ -135,29 +135,38 @@ def simulate(
         kept = "Run the same command to resume." if checkpoint else "With --checkpoint, a study can resume."
         error_console.print(f"Interrupted. {kept}")
         raise typer.Exit(130) from None
+    contents: list[tuple[Path | None, Callable[[Path], str | bytes]]] = [
+        (csv, lambda _: as_csv(table.columns, (row.values() for row in records(table)))),
+        (latex, lambda _: studies.to_latex(table)),
+        (plot, lambda path: picture(study_figure(table), path)),
+    ]
+    # A file that cannot be written must not cost the other files, nor the printed table.
+    unwritten = []
+    for path, content in contents:
+        try:
+            if path:
+                write_whole(path, content(path))
+        except InputError as error:
+            unwritten.append(str(error))
     if json:
         print_json(records(table))
     else:
         _show(table)
     for warning in caught:
         error_console.print(f"Warning: {printable(str(warning.message))}", style="yellow", soft_wrap=True)
-    if csv:
-        write_whole(csv, table.to_csv(index=False, lineterminator="\n"))
-    if latex:
-        write_whole(latex, studies.to_latex(table))
-    if plot:
-        save_figure(study_figure(table), plot)
+    if unwritten:
+        raise InputError(" ".join(unwritten))
 
 
 def records(table: "pd.DataFrame") -> list[dict[Any, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def save_figure(figure: "Figure", path: Path) -> None:
-    try:
-        figure.savefig(path, dpi=110)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from error
+def picture(figure: "Figure", path: Path) -> bytes:
+    """The figure in the format that the file's ending names."""
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
+    return content.getvalue()
 
 
 def _values(texts: list[str], option: str) -> Iterator[float | str]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from evtmean.cli.answers import Answer, Row, cautions, checks_for
 from evtmean.cli.output import console, error_console, new_table, print_json, print_notes, printable
+from evtmean.cli.streams import is_output_lost
 from evtmean.errors import EvtmeanWarning
 from evtmean.reading import Reading
 from evtmean.results import Estimate, Path
@@ -97,5 +98,7 @@ def print_path(
     print(*columns, sep=",")
     rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
     sys.stdout.writelines(",".join(map(repr, row)) + "\n" for row in rows)
+    if is_output_lost():
+        return
     for text in (f"Data: {read}; method {path.method}", *read.notes, *path.notes):
         error_console.print(printable(text), soft_wrap=True)

@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..errors import EvtmeanWarning, InputError
+from ..files import DRAFT_SUFFIX, make_folder, write_whole
 from .design import Scenario
 from .execution import Task
 from .runs import FIELDS, Runs, run_batch
@@ -20,7 +21,6 @@ from .runs import FIELDS, Runs, run_batch
 FORMAT = "evtmean study"
 VERSION = 1
 _MANIFEST = "study.json"
-_DRAFT = ".part"
 _TRIAL_SAMPLES = 3
 # Numbers that are computed may differ in their last digits on another machine.
 _COMPUTED = ("truth", "heaviest", "trial")
@@ -72,11 +72,12 @@ class Checkpoint:
                     f"{folder} holds a different study: {difference}. Use its settings, or another folder."
                 )
             return saved
-        if folder.is_file() or any(path.suffix != _DRAFT for path in folder.glob("*")):
+        if folder.is_file() or any(path.suffix != DRAFT_SUFFIX for path in folder.glob("*")):
             raise InputError(f"{folder} exists, and is not a saved study. Name a new or an empty folder.")
         # Strict JSON has no infinity, so computed numbers are stored as text.
         manifest = {"format": FORMAT, "version": VERSION, "study": _with_computed(study, repr)}
-        _write(folder / _MANIFEST, json.dumps(manifest, indent=1, allow_nan=False).encode())
+        make_folder(folder)
+        write_whole(folder / _MANIFEST, json.dumps(manifest, indent=1, allow_nan=False))
         return cls(folder, study)
 
     def _path(self, task: Task) -> Path:
@@ -87,7 +88,7 @@ class Checkpoint:
         content = io.BytesIO()
         text = np.frombuffer(json.dumps(remarks).encode(), dtype=np.uint8)
         np.savez(content, values=np.stack([runs.values for runs in cells]), remarks=text)
-        _write(self._path(task), content.getvalue())
+        write_whole(self._path(task), content.getvalue())
 
     def load(self, task: Task) -> list[Runs] | None:
         """Return a batch, or None if it is not finished."""
@@ -122,19 +123,6 @@ def _as_path(folder: Any) -> Path:
     if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
         raise InputError(f"checkpoint={folder!r:.60} must be the name of a folder.")
     return Path(folder).expanduser()
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all, whenever the process is stopped."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}{_DRAFT}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Free space, or use another folder."
-        ) from error
 
 
 def _with_trial(scenario: Scenario) -> dict[str, Any]:

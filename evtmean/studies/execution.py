@@ -2,14 +2,11 @@
 
 import itertools
 import pickle
-import sys
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import joblib
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from ..errors import InputError
 from ..options import whole_number
@@ -93,16 +90,3 @@ def _on_dask(scenarios: Sequence[Scenario], tasks: Sequence[Task], client: Any) 
         finally:
             if unfinished and client.status == "running":
                 client.cancel(list(unfinished))
-
-
-@contextmanager
-def progress_bar(shown: bool | None, label: str, done: int, total: int) -> Iterator[Callable[[int], None]]:
-    """Yield a function that counts finished samples. By default the bar shows only on a terminal."""
-    console = Console(stderr=True)
-    if not (sys.stderr is not None and console.is_terminal if shown is None else shown):
-        yield lambda count: None
-        return
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=shown is None, redirect_stdout=False) as bar:
-        task = bar.add_task(label, completed=done, total=total)
-        yield lambda count: bar.advance(task, count)

@@ -10,9 +10,10 @@ import pandas as pd
 
 from ..errors import EvtmeanWarning, InputError
 from ..options import real_number
+from ..progress import progress_bar
 from .checkpoint import Checkpoint
 from .design import make_scenarios
-from .execution import Task, make_runner, progress_bar
+from .execution import Task, make_runner
 from .laws import Law
 from .runs import Runs
 from .summary import scenario_table
@@ -80,7 +81,7 @@ def simulate(
     batch_size : int, optional
         The samples drawn at once: by default up to 250, within 500,000 values. The draws depend on it.
     progress : bool, optional
-        Whether to show a progress bar; by default, only on a terminal.
+        Whether to show a progress bar; by default, only in a terminal or a notebook.
 
     Returns
     -------
@@ -111,9 +112,10 @@ def simulate(
     saved = None if checkpoint is None else Checkpoint.open(checkpoint, target.label, scenarios)
     tasks = collector.restore(saved) if saved else collector.tasks
     total = sum(task.size for task in collector.tasks)
+    done = total - sum(task.size for task in tasks)
     if tasks:
         with (
-            progress_bar(progress, "Samples", total - sum(task.size for task in tasks), total) as advance,
+            progress_bar("Samples", total, done=done, shown=progress) as advance,
             closing(run(scenarios, tasks)) as finished,
         ):
             for task, cells in finished:

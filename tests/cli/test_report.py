@@ -143,13 +143,12 @@ def test_nor_is_a_file_that_comes_by_standard_input(tmp_path):
 
 @pytest.mark.usefixtures("no_plots")
 def test_a_full_disk_leaves_the_earlier_page_and_nothing_else(run, tmp_path, monkeypatch):
-    def half(path, text, **_):
-        path.write_bytes(text[:100].encode())
+    def full(_):
         raise OSError(28, "No space left on device")
 
     target = tmp_path / "report.html"
     target.write_text("earlier")
-    monkeypatch.setattr(Path, "write_text", half)
+    monkeypatch.setattr(os, "fsync", full)
     assert "No space left" in run("report", "danish", "-o", target, status=2).stderr
     assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(target, "earlier")]
 

@@ -1,0 +1,98 @@
+import csv
+import os
+import resource
+import signal
+import stat
+import subprocess
+import sys
+
+import pytest
+
+from evtmean.errors import InputError
+from evtmean.files import check_outputs, write_whole
+
+STUDY = ("simulate", "--law", "pareto(0.6)", "--n", "50", "--replicates", "10", "--estimator", "sample")
+
+
+def start(*arguments, **options):
+    command = [sys.executable, *([] if arguments[0] == "-c" else ["-m", "evtmean"]), *map(str, arguments)]
+    return subprocess.run(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
+
+
+def test_a_closed_pipe_costs_no_file(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = start(*STUDY, "--csv", tmp_path / "out.csv", stdout=writer)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"Error: the output was cut short: Broken pipe.\n")
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 2
+
+
+@pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs a device that is always full")
+@pytest.mark.parametrize("command", ["mean danish --method sample", "tail danish --path", "mean --help"])
+def test_a_full_disk_gives_one_line(command):
+    with open("/dev/full", "w") as full:  # noqa: PTH123
+        done = start(*command.split(), stdout=full)
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+    assert b"No space left" in done.stderr
+
+
+def test_a_file_that_does_not_fit_costs_neither_the_earlier_one_nor_the_others(tmp_path):
+    def small_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+    (plot := tmp_path / "a.png").write_text("earlier")
+    done = start(*STUDY, "--plot", plot, "--csv", tmp_path / "a.csv", preexec_fn=small_files)
+    assert done.returncode == 2
+    assert done.stderr.decode().splitlines()[-1].startswith(f"Error: cannot write {plot}")
+    assert b"median" in done.stdout
+    assert (plot.read_text(), sorted(each.name for each in tmp_path.iterdir())) == (
+        "earlier",
+        ["a.csv", "a.png"],
+    )
+
+
+def test_a_file_keeps_its_mode_and_a_link_stays_a_link(tmp_path):
+    file, link = tmp_path / "file", tmp_path / "link"
+    file.touch()
+    file.chmod(0o640)
+    link.symlink_to(file)
+    write_whole(link, "γ")
+    assert (file.read_bytes(), stat.S_IMODE(file.stat().st_mode)) == ("γ".encode(), 0o640)
+    assert link.is_symlink()
+
+
+@pytest.mark.parametrize("option", ["--csv", "--latex", "--plot"])
+def test_a_read_only_file_is_refused_before_the_work(run, tmp_path, monkeypatch, option):
+    monkeypatch.setattr("evtmean.studies.simulate", lambda *_, **__: pytest.fail("the study was run"))
+    (file := tmp_path / "kept.png").write_text("earlier")
+    file.chmod(0o444)
+    assert "read-only" in run(*STUDY, option, file, status=2).stderr
+    assert file.read_text() == "earlier"
+
+
+def test_paths_that_would_lose_a_file_are_refused(tmp_path):
+    with pytest.raises(InputError, match="two outputs"):
+        check_outputs(tmp_path / "a", None, tmp_path / ".." / tmp_path.name / "a")
+    with pytest.raises(InputError, match="too long"):
+        check_outputs(tmp_path / ("a" * 300))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)"])
+def test_a_name_stays_text_for_a_spreadsheet_and_a_number_a_number(run, tmp_path, name):
+    (file := tmp_path / "mine.py").write_text(f"def low(x):\n    return -1.0\nlow.__name__ = {name!r}\n")
+    run(*STUDY, "--function", f"{file}:low", "--csv", tmp_path / "a.csv")
+    _, row = csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
+    assert (row["estimator"], float(row["median_bias"])) == (f"'{name}", pytest.approx(-3.5))
+
+
+def test_a_redirected_document_is_utf8():
+    code = "from evtmean.cli.output import print_document; print_document('\\u03b3')"
+    assert start("-c", code, env=os.environ | {"PYTHONIOENCODING": "cp1252"}).stdout == "γ".encode()
+
+
+@pytest.mark.parametrize("command", [(), ("mean",), ("simulate",)])
+def test_a_flag_shows_no_value_in_the_help(words, command):
+    assert "bool" not in words(*command, "--help").lower()
