@@ -10,8 +10,8 @@ import numpy as np
 import evtmean as em
 from evtmean.tail.product_limit import ProductLimit
 
+from .embedding import running_r
 from .report import Crosscheck
-from .session import running_r
 
 _LARGEST_R_INTEGER = 2**31 - 1
 

@@ -13,6 +13,11 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
+@pytest.fixture(name="unavailable", scope="session")
+def unavailable_fixture():
+    return unavailable
+
+
 def require(*packages):
     try:
         for package in packages:

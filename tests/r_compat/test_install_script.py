@@ -12,7 +12,11 @@ pytestmark = pytest.mark.skipif(BASH is None, reason="needs bash")
 
 SUDO = '[ "$1" = -n ] && shift; exec "$@"'
 # It can import rpy2 once pip has been run.
-PYTHON = 'case "$*" in *pip*) echo "$*" >>"$LOG"; : >"$LOG.pip";; *) [ -e "$LOG.pip" ];; esac'
+PYTHON = """case "$*" in
+  *pip*) echo "$*" >>"$LOG"; : >"$LOG.pip";;
+  *rpy2_requirements*) echo rpy2==1 rpy2-part==2;;
+  *) [ -e "$LOG.pip" ];;
+esac"""
 
 
 @pytest.fixture
@@ -46,14 +50,14 @@ def test_without_apt_it_says_why_and_succeeds(install):
 def test_when_apt_fails_it_says_why_and_succeeds(install):
     said, done = install(apt_get='echo "$*" >>"$LOG"; echo "no network"; exit 100', dpkg_query="exit 1")
     assert "no network" in said
-    assert {"r-base-core", "r-base-dev", "r-cran-fextremes"} <= set(done.split())
+    assert {"r-base-core", "r-base-dev", "r-cran-fextremes", "r-cran-testthat", "pandoc"} <= set(done.split())
     assert "pip" not in done
 
 
 def test_only_what_is_missing_is_installed(install):
     said, done = install(
-        apt_get='echo "$*" >>"$LOG"', Rscript="printf evd", dpkg_query="echo install ok installed"
+        apt_get='echo "$*" >>"$LOG"', Rscript="printf evd", pandoc="", dpkg_query="echo install ok installed"
     )
     assert "installing through apt: r-cran-evd\n" in said
-    assert done.rstrip().endswith("--editable .[r]")
+    assert done.rstrip().endswith("--no-cache-dir rpy2==1 rpy2-part==2")
     assert "are ready" in said

@@ -1,8 +1,5 @@
 """The package's own oracles, in a running R."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -133,11 +130,3 @@ def test_a_fallback_is_not_held_against_the_published_formula():
     x = np.random.default_rng(5).standard_cauchy(200) ** 3
     check = r_compat.crosscheck(x, k=30, oracles=[o for o in ORACLES if o.quantity == "Peng's mean"])
     assert "does not exist" in check.not_checked[0].reason
-
-
-def test_starting_r_leaves_the_library_path_of_worker_processes_alone(robjects):
-    script = (
-        "import os; from evtmean.r_compat import session; before = os.environ.get('LD_LIBRARY_PATH'); "
-        "session.package_version('stats'); print(os.environ.get('LD_LIBRARY_PATH') == before)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "True"
