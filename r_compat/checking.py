@@ -96,7 +96,7 @@ def _compare(oracle: Oracle, x: Floats, y: Floats | None, k: int) -> Comparison:
         convention=oracle.convention,
     )
     try:
-        arguments = _arguments(oracle.data, x, y, k)
+        arguments = _arguments(oracle.data, x, y, k) | dict(oracle.values)
         row = replace(row, version=", ".join(map(session.package_version, oracle.packages)))
         ours = apply_to(oracle.ours, arguments)
         theirs = session.evaluate(oracle.call, arguments, oracle.source)

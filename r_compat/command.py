@@ -1,7 +1,9 @@
 """``evtmean crosscheck``."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 from rich.text import Text
@@ -12,15 +14,23 @@ from evtmean.cli.output import console, print_json, print_notes, printable
 from evtmean.errors import InputError
 
 from . import checking
+from .reconciling import crosscheck_call
 from .recorded_values import crosscheck_recorded
 from .report import DIFFERS, NOT_CHECKED, Comparison, Crosscheck, omissions, package_label
 from .session import RUnavailableError
 
 _HEADINGS = {
+    "user": "Your R code",
     "R package": "Against R packages",
     "second implementation": "Against our own second implementation in base R, which is not outside evidence",
     "recorded": "Against values recorded from R on bundled samples, not on your data",
 }
+
+
+def _own(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(
+        name, metavar=metavar, help=text, show_default=False, rich_help_panel="Your own R code"
+    )
 
 
 @with_data
@@ -32,11 +42,43 @@ def crosscheck(
         bool, typer.Option("--recorded", help="Also compare with the values recorded from R packages.")
     ] = False,
     json: Json = False,
+    r_file: Annotated[Path | None, _own("--r-file", "FILE", "An R file, which is run first.")] = None,
+    r_call: Annotated[
+        str | None, _own("--r-call", "CODE", "Such as `my_hill(x, k)`. It sees x, n, k, p and r.")
+    ] = None,
+    against: Annotated[
+        str | None, _own("--against", "METHOD", "A method such as `hill` or `peng`, or a formula.")
+    ] = None,
+    measure: Annotated[
+        str | None,
+        _own("--measure", "NAME", "What the method estimates, as in simulate, if its name does not say."),
+    ] = None,
+    p: Annotated[float | None, _own("--p", "NUMBER", "For a quantile or a shortfall.")] = None,
+    r: Annotated[float | None, _own("--r", "NUMBER", "For a premium or a deviation.")] = None,
+    tolerance: Annotated[
+        float | None, _own("--tolerance", "NUMBER", "The relative difference allowed; by default 1e-8.")
+    ] = None,
 ) -> None:
     """Compute the same quantities in R and here, and compare. Exit status 1 unless they agree."""
-    read = data.read_pair(truncated_by) if data.is_pair or truncated_by is not None else data.read_column()
+    own = api_options(
+        call=r_call, against=against, source=r_file, measure=measure, p=p, r=r, tolerance=tolerance
+    )
+    if own and not (r_call and against):
+        raise InputError(
+            "to check your own R code, give both --r-call and --against, as in: "
+            '--r-file mine.R --r-call "my_hill(x, k)" --against hill'
+        )
+    if r_file and not r_file.is_file():
+        raise InputError(f"--r-file {r_file} is not a file. Give the path of an R file.")
+    paired = data.is_pair or truncated_by is not None
+    if own and paired:
+        raise InputError(
+            "--r-call takes one column, not truncated pairs. For pairs, write an Oracle in Python."
+        )
+    read = data.read_pair(truncated_by) if paired else data.read_column()
     try:
-        check = checking.crosscheck(*read.arrays, **api_options(k=k))
+        run: Callable[..., Crosscheck] = crosscheck_call if own else checking.crosscheck
+        check = run(*read.arrays, **own, **api_options(k=k))
     except RUnavailableError as error:
         raise InputError(f"nothing was checked: {error}") from None
     if recorded:

@@ -13,19 +13,14 @@ from evtmean.tail.statistics import TailAtK
 from .oracle import NotComparable
 
 BEYOND = 1e-4
-# Where a published formula breaks down, evtmean uses another and says so in words like these.
-_FALLBACKS = (
-    "The bias correction of",
-    "The estimate of rho is 0",
-    "so it is the sample's",
-    "Both fitted tails",
-)
+# The kinds of note by which evtmean says that a published formula broke down, and that it used another.
+_FALLBACKS = {"broke-down-left", "broke-down-right", "rho", "in-body", "undefined"}
 
 
 def as_published(result: em.Estimate) -> float:
     """Return the estimate, unless evtmean departed from the published formula on these data."""
     for note in result.notes:
-        if any(words in note for words in _FALLBACKS):
+        if note.kind in _FALLBACKS:
             raise NotComparable(f"evtmean leaves the published formula here: {note}")
     return float(result.estimate)
 

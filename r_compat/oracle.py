@@ -4,7 +4,7 @@ import inspect
 import re
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,8 @@ class Oracle:
         A file of R definitions that ``call`` uses.
     evidence : str
         Whose code the R side is.
+    values : dict, optional
+        More numbers that both sides see by name, such as ``{"p": 0.999}``.
     """
 
     quantity: str
@@ -59,6 +61,7 @@ class Oracle:
     data: str = "sample"
     source: str | Path | None = None
     evidence: str = "user"
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.call, str) or "function" in getattr(self.call, "rclass", ())):

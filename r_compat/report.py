@@ -132,7 +132,8 @@ class Crosscheck:
         ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table if len(table) > 1]
-        lines += [f"{row.quantity}: {row.reason}" for row in self.disagreements if row.reason]
+        explained = [(row.quantity, f"{row.reason} {row.convention}".strip()) for row in self.disagreements]
+        lines += [f"{quantity}: {text}" for quantity, text in explained if text]
         lines += [f"Not checked: {text}" for text in omissions(self)]
         return "\n".join([*lines, self.summary()])
 

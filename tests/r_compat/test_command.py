@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from evtmean.cli import app
-from evtmean.r_compat import session
+from evtmean.r_compat import session, versions
 from evtmean.tail import statistics
 
 
@@ -84,5 +85,19 @@ def test_without_r_the_rest_works_and_the_error_says_what_to_install(fault, tmp_
     command = [sys.executable, "-c", script, "crosscheck", "danish", "--json"]
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert (result.returncode, result.stdout) == (2, "")
-    assert "pip install 'evtmean[r]'" in result.stderr
+    said = " ".join(result.stderr.split())
+    if fault.endswith("rpy2") and (version := versions.found_r()):
+        assert shlex.join(["install", "--no-cache-dir", *versions.rpy2_requirements(version)]) in said
+    else:
+        assert "apt-get install r-base-dev" in said
     assert "Traceback" not in result.stderr
+
+
+def test_the_users_own_function(robjects, file, tmp_path):
+    source = tmp_path / "mine.R"
+    source.write_text("alpha <- function(x, k) { s <- sort(x, TRUE); 1 / mean(log(s[1:k] / s[k + 1])) }")
+    own = (file, "--k", 40, "--r-file", source, "--against", "hill", "--r-call")
+    assert "Passed: 1 agree" in run(*own, "1 / alpha(x, k)")
+    assert "reciprocal" in run(*own, "alpha", status=1)
+    assert "could not find function" in " ".join(run(*own, "beta2(x)", status=1).split())
+    run(file, "--r-file", source, status=2)
