@@ -12,6 +12,10 @@ Ints: TypeAlias = NDArray[np.int64]
 # One number, or an array with one entry per sample of a batch or per k of a path.
 Numbers: TypeAlias = Any
 
+# The same with its type, which lets mypy follow the numerics: a real quantity, and a count such as k.
+Reals: TypeAlias = float | Floats
+Counts: TypeAlias = int | Ints
+
 _BLOCK = 2**15
 
 

@@ -21,6 +21,7 @@ __all__ = [
     "cml_index_variance",
     "cml_mean_variance",
     "deviation_variance",
+    "gpd_mean_variance",
     "kernel_index_bias",
     "kernel_index_variance",
     "kernel_mean_bias",
@@ -28,6 +29,7 @@ __all__ = [
     "moment_variance",
     "optimal_k",
     "peng_variance",
+    "pickands_variance",
     "reduced_bias_mean_variance",
     "truncated_index_variance",
 ]
@@ -63,6 +65,21 @@ def moment_variance(gamma: Numbers) -> Numbers:
     g = np.minimum(gamma, 0)
     bounded = (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g**2) / ((1 - 3 * g) * (1 - 4 * g))
     return scalar_or_array(np.where(gamma >= 0, 1 + gamma**2, bounded))
+
+
+def pickands_variance(gamma: Numbers) -> Numbers:
+    """k times the variance of Pickands's estimator from the ranks k/4, k/2 and k, for gamma of any sign."""
+    t = _within(gamma, "gamma") * np.log(2)
+    # gamma^2 (2^(2 gamma + 1) + 1) / ((2^gamma - 1) log 2)^2, in a form that holds at 0 and cannot overflow
+    return scalar_or_array(
+        (2 / scipy.special.exprel(-t) ** 2 + scipy.special.exprel(t) ** -2) / np.log(2) ** 4
+    )
+
+
+def gpd_mean_variance(gamma: Numbers) -> Numbers:
+    """k times the variance of Johansson's mean at a random threshold, in units of ((k/n) U(n/k))^2."""
+    gamma = _within(gamma, "gamma", 0.5, 1)
+    return 4 * gamma**2 * peng_variance(1 / gamma)
 
 
 def kernel_mean_bias(gamma: Numbers, rho: Numbers, kernel: KernelOption = "uniform") -> Numbers:

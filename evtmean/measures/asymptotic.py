@@ -6,6 +6,7 @@ from .. import formulas
 from ..arrays import Numbers
 from ..tail.censored import CensoredFit
 from ..tail.fits import CorrectedFit, ReducedBiasFit
+from ..tail.generalized_pareto import GeneralizedParetoFit
 from .fitted_tail import FittedTail
 from .weights import PowerWeight, QuantileWeight
 
@@ -43,4 +44,6 @@ def _mean_variance(tail: FittedTail, gamma: Numbers) -> Numbers:
         inflation = formulas.cml_mean_variance(alpha, alpha * fit.ratio) / peng
         # (14) is not exactly the threshold at s = 1; the paper scales by its leading term.
         return peng * inflation ** (fit.inflation_order / 2) * (1 - fit.weight) ** (2 * gamma)
-    return peng + gamma**2 * (fit.variance_factor - 1) / (1 - gamma) ** 4
+    if isinstance(fit, GeneralizedParetoFit):
+        return formulas.gpd_mean_variance(gamma)
+    return peng + (tail.k * fit.asymptotic_gamma_error**2 - gamma**2) / (1 - gamma) ** 4

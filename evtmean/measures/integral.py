@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -11,8 +11,9 @@ from ..arrays import Numbers
 from ..batch import Outcome
 from ..data.sample import Sample
 from ..notes import Notes
-from ..tail.index import summary
-from ..tail.methods import Fitter
+from ..tail.fits import ParetoFit
+from ..tail.fitter import Fitter
+from ..tail.outcome import summary
 from ..tail.statistics import Tail
 from ..uncertainty import Limits, around, no_asymptotic_interval, normal_limits, normal_quantile
 from .asymptotic import asymptotic_error
@@ -25,8 +26,22 @@ def integrate(
     sample: Sample, weight: Weight, tails: Sequence[Tail], fitter: Fitter, quantity: str, notes: Notes
 ) -> Outcome:
     """Integrate ``weight`` over the sample, with each of ``tails`` replaced by its fit."""
+    return fitter.outcome(tails, partial(_integrate, sample, weight, quantity), quantity, notes)
+
+
+def _integrate(
+    sample: Sample,
+    weight: Weight,
+    quantity: str,
+    tails: Sequence[Tail],
+    fits: Sequence[ParetoFit],
+    notes: Notes,
+) -> Outcome:
     along_path = np.ndim(tails[0].k) > 0
-    fitted = [FittedTail.of(tail, fitter(tail, notes), weight.toward(tail.side) or weight) for tail in tails]
+    fitted = [
+        FittedTail.of(tail, fit, weight.toward(tail.side) or weight)
+        for tail, fit in zip(tails, fits, strict=True)
+    ]
     summaries = [summary(tail, part.fit.gamma) for tail, part in zip(tails, fitted, strict=True)]
     body = (BodyPath if along_path else Body)(
         sample, weight, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries}

@@ -6,6 +6,7 @@ normal, so that every risk measure gets a standard error from the same integrals
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -39,6 +40,10 @@ class ParetoFit:
     details: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def defined(self) -> Numbers:
+        return np.isfinite(self.gamma)
+
+    @property
     def gamma_error(self) -> Numbers:
         return self.scale * np.sqrt(self.variance_factor / self.k)
 
@@ -66,22 +71,25 @@ def kernel_fit(tail: Tail, kernel: Kernel) -> ParetoFit:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MomentFit(ParetoFit):
-    """The estimator of Dekkers, Einmahl and de Haan. Its error does not grow in proportion to gamma."""
+class SignedFit(ParetoFit):
+    """An estimator for gamma of any sign. Its ``variance``, a function of gamma, does not vanish at 0."""
+
+    variance: Callable[[Numbers], Numbers]
 
     @property
     def gamma_error(self) -> Numbers:
-        return np.sqrt(formulas.moment_variance(np.nan_to_num(self.gamma, posinf=0, neginf=0)) / self.k)
+        return np.sqrt(self.variance(np.nan_to_num(self.gamma, posinf=0, neginf=0)) / self.k)
 
     @property
     def asymptotic_gamma_error(self) -> Numbers:
         return self.gamma_error
 
 
-def moment_fit(tail: Tail) -> MomentFit:
+def moment_fit(tail: Tail) -> SignedFit:
+    """The estimator of Dekkers, Einmahl and de Haan."""
     spread = 1 - tail.hill**2 / tail.log_moment(2)
     gamma = np.where(spread > 1e-12, tail.hill + 1 - 0.5 / spread, np.nan)
-    return MomentFit(gamma=gamma, k=tail.k, scale=1 + np.abs(gamma))
+    return SignedFit(gamma=gamma, k=tail.k, scale=1 + np.abs(gamma), variance=formulas.moment_variance)
 
 
 def caeiro_gomes_fit(tail: Tail, theta: float, alpha: float, details: dict[str, Any]) -> ParetoFit:

@@ -27,7 +27,7 @@ def highest_maximum(excesses: Floats, rho: float | None) -> Maximum | None:
     ratios = 1 + np.geomspace(-RHO_RANGE[1], -RHO_RANGE[0], 48) if rho is None else np.array([1 - rho])
     # With rho fixed, log a and log b move together.
     free = np.eye(3) if rho is None else np.array([[1.0, 0], [1, 0], [0, 1]])
-    found = [_climb(start, excesses, free) for start in _starts(*_grouped(excesses), ratios)]
+    found = [_climb(start, excesses, free) for start in _starts(*grouped(excesses), ratios)]
     inside = [peak for peak in found if peak and (rho is not None or _rho_is_in_range(peak.parameters))]
     return max(inside, key=lambda peak: peak.log_likelihood, default=None)
 
@@ -36,7 +36,7 @@ def _rho_is_in_range(parameters: Floats, slack: float = 1.0) -> bool:
     return bool(RHO_RANGE[0] * slack < -np.expm1(parameters[1] - parameters[0]) < RHO_RANGE[1] / slack)
 
 
-def _grouped(excesses: Floats) -> tuple[Floats, Floats]:
+def grouped(excesses: Floats) -> tuple[Floats, Floats]:
     """Return group means and sizes, finest at both ends, so that the scan's cost is bounded."""
     size = len(excesses)
     if size <= _GROUPS:

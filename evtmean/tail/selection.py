@@ -1,19 +1,21 @@
-"""Turn the options ``k`` and ``tail`` into the tails to fit."""
+"""Turn the options ``k``, ``threshold`` and ``tail`` into the tails to fit."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Ints, geometric_ranks
-from ..batch import OneAtATime
+from ..batch import OneAtATime, Outcome, join
 from ..data.inputs import as_column
 from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
-from ..options import one_of, whole_number
+from ..options import one_of, real_number, whole_number
 from .checks import check_tail
 from .choice import RULES, apply_rule
-from .statistics import TailAtK, bad_threshold
+from .statistics import TailAtK, bad_threshold, check_span
 
 KOption = int | float | str | None
 TAILS = ("auto", "right", "left", "both")
@@ -22,29 +24,102 @@ LEAST_MINORITY = 20
 _GRID_POINTS = 100
 
 
+@dataclass(frozen=True)
+class Threshold:
+    """A tail that begins at a given ``size``, measured outward from zero, and needs ``least`` values."""
+
+    size: float
+    least: int
+
+    def count(self, sample: Sample, side: str) -> int:
+        if sample.is_batch:
+            raise OneAtATime
+        if self.size < 0:
+            return 0
+        beyond = sample.values > self.size if side == "right" else sample.values < -self.size
+        return int(np.count_nonzero(beyond))
+
+    def tail(self, sample: Sample, side: str) -> TailAtK:
+        """The excesses are over the threshold itself, and not over the next value inside it."""
+        if self.size < 0:
+            raise InputError(f"threshold={self.size:g} is out of range: the right tail's must be positive.")
+        k = self.count(sample, side)
+        if k < self.least:
+            raise InputError(
+                f"The {side} tail has {k} value(s) beyond the threshold {self.size:g}, and at least "
+                f"{self.least} are needed. Choose a threshold nearer to 0."
+            )
+        top = np.append(sample.largest(side, k), self.size)
+        check_span(top[0], self.size, side, k)
+        return TailAtK(sample, side, k, top)
+
+
+# Where a tail begins: at a number of values, by a rule that chooses that number, or at a threshold.
+Cut = int | str | Threshold
+
+
 def k_option(k: Any, least: int = 1, default: str = "amse") -> int | str:
     if k is None or isinstance(k, str):
         return one_of(default if k is None else k, "k", RULES)
     return whole_number(k, "k", least)
 
 
-def k_for_each_side(k: Any, least: int) -> dict[str, int | str]:
-    """Read one k for both tails, or a pair (left, right)."""
-    pair = list(k) if isinstance(k, tuple | list) or np.ndim(k) == 1 else [k, k]
+def k_for_each_side(k: Any, least: int, threshold: Any = None) -> dict[str, Cut]:
+    """Read one k for both tails, or a pair (left, right); or a ``threshold`` in its place."""
+    if threshold is None:
+        left, right = _pair(k, "k")
+        return {"left": k_option(left, least), "right": k_option(right, least)}
+    if k is not None:
+        raise InputError("k and threshold both say where the tail begins. Give one of them.")
+    left, right = (real_number(value, "threshold") for value in _pair(threshold, "threshold"))
+    if not (left and right):
+        raise InputError("threshold=0 is out of range: a tail is fitted in ratios to it. Shift the data.")
+    return {"left": Threshold(abs(left), least), "right": Threshold(right, least)}
+
+
+def _pair(value: Any, name: str) -> list[Any]:
+    pair = list(value) if isinstance(value, tuple | list) or np.ndim(value) == 1 else [value, value]
     if len(pair) != 2:
         raise InputError(
-            "k must be one value or a pair (left, right). For many k, use the function's _path form."
+            f"{name} must be one value or a pair (left, right). For many, use the function's _path form."
         )
-    return {"left": k_option(pair[0], least), "right": k_option(pair[1], least)}
+    return pair
 
 
-def select_tail(sample: Sample, side: str, k: int | str, notes: Notes) -> TailAtK:
-    tail = TailAtK.of(sample, side, apply_rule(k, sample, side, notes) if isinstance(k, str) else k)
+def select_tail(sample: Sample, side: str, k: Cut, notes: Notes) -> TailAtK:
+    if isinstance(k, Threshold):
+        tail = k.tail(sample, side)
+    else:
+        tail = TailAtK.of(sample, side, k if isinstance(k, int) else apply_rule(k, sample, side, notes))
     check_tail(tail, notes)
     return tail
 
 
-def sides_to_fit(sample: Sample, tail: str, k: dict[str, int | str], notes: Notes) -> list[str]:
+def as_counts(cuts: Mapping[str, Cut], sample: Sample, tail: str) -> dict[str, int | str]:
+    """Replace each threshold by the number of values beyond it, for a method that takes only a k."""
+    counts: dict[str, int | str] = {}
+    for side, cut in cuts.items():
+        if isinstance(cut, Threshold):
+            fitted = side in sides_to_fit(sample, tail, cuts, Notes())
+            cut = cut.tail(sample, side).k if fitted else cut.least
+        counts[side] = cut
+    return counts
+
+
+def along_thresholds(thresholds: Any, k: Any, at: Callable[[float, Notes], Outcome], notes: Notes) -> Outcome:
+    """Return the path of the estimates ``at`` each of ``thresholds``, from the outermost inward."""
+    if k is not None:
+        raise InputError("k and threshold both say where the tail begins. Give one of them.")
+    values = np.unique(as_column(thresholds, "threshold"))
+    if not values.size:
+        raise InputError("threshold is empty. Give the values at which the tail begins.")
+    each = [(float(value), Notes()) for value in values[np.argsort(-np.abs(values))]]
+    outcomes = [at(*one) for one in each]
+    notes.summarise([own for _, own in each])
+    return join(outcomes, values.shape)
+
+
+def sides_to_fit(sample: Sample, tail: str, k: Mapping[str, Cut], notes: Notes) -> list[str]:
     """With ``tail="auto"``, fit each side that has enough values of its sign for its k."""
     if tail != "auto":
         return ["left", "right"] if tail == "both" else [tail]
@@ -53,7 +128,10 @@ def sides_to_fit(sample: Sample, tail: str, k: dict[str, int | str], notes: Note
     for side, other in (("left", "right"), ("right", "left")):
         count, wanted = counts[side], k[side]
         enough = (count >= LEAST_MINORITY) | (count >= counts[other])
-        enough &= count > (0 if isinstance(wanted, str) else wanted)
+        if isinstance(wanted, Threshold):
+            enough &= wanted.count(sample, side) >= wanted.least
+        else:
+            enough &= count > (wanted if isinstance(wanted, int) else 0)
         if np.all(enough):
             sides.append(side)
         elif np.any(enough):

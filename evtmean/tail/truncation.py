@@ -13,8 +13,8 @@ from ..options import one_of
 from ..results import Estimate, Path
 from .checks import check_tail
 from .fits import ParetoFit
-from .index import index_outcome
 from .kernels import Kernel, KernelOption, PowerKernel, get_kernel
+from .outcome import index_outcome
 from .product_limit import PRODUCT_LIMITS, Pairs
 from .selection import KOption, k_option, path_ks, select_tail
 from .statistics import Tail, TailPath

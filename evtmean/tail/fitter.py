@@ -1,0 +1,67 @@
+"""What every way of fitting a tail offers, whether it is named, a formula or a plain function."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from ..batch import Outcome
+from ..errors import InputError
+from ..notes import Notes
+from .fits import ParetoFit
+from .selection import Cut, k_for_each_side
+from .statistics import Tail, TailPath
+
+# From the tails, their fits and the notes, to the quantity that the user asked for.
+FromFits = Callable[[Sequence[Tail], Sequence[ParetoFit], Notes], Outcome]
+
+
+class Fitter:
+    """A way to fit a tail, with its options checked.
+
+    ``label`` is the result's ``method``.
+    """
+
+    label: str
+    least_k: int
+    why_undefined = "the values beyond the threshold are tied, as in a capped tail"
+
+    @property
+    def has_running_sums(self) -> bool:
+        """Whether a path takes every k by default, and not a grid."""
+        return False
+
+    def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
+        raise NotImplementedError
+
+    def cuts(self, k: Any, threshold: Any = None) -> dict[str, Cut]:
+        """Read the options ``k`` and ``threshold``: where the tail of each side begins."""
+        return k_for_each_side(k, self.least_k, threshold)
+
+    def outcome(self, tails: Sequence[Tail], from_fits: FromFits, quantity: str, notes: Notes) -> Outcome:
+        """Fit ``tails`` and estimate ``quantity``. A path leaves out the k at which there is no fit."""
+        fits = [self(tail, notes) for tail in tails]
+        defined = np.logical_and.reduce([fit.defined for fit in fits])
+        if not defined.all():
+            if not np.ndim(tails[0].k):
+                k = next(tail.k for tail, fit in zip(tails, fits, strict=True) if not np.all(fit.defined))
+                raise InputError(
+                    f"method={self.label!r} is undefined at k={k}: {self.why_undefined}. Choose a larger k."
+                )
+            tails = [where_defined(tail, defined, self.why_undefined, notes) for tail in tails]
+            fits = [self(tail, notes) for tail in tails]
+        return from_fits(tails, fits, notes)
+
+
+@runtime_checkable
+class OwnMethod(Protocol):
+    """An estimator from outside the numerics, such as a formula of `evtmean.verify.estimator`."""
+
+    def fitter(self) -> Fitter: ...
+
+
+def where_defined(path: Tail, defined: Any, why: str, notes: Notes) -> TailPath:
+    if not defined.any():
+        raise InputError(f"The estimator is undefined at every k: {why}.")
+    notes.tell("undefined", f"The estimator is undefined, so these are left out: {why}.", ~defined)
+    return TailPath(path.sample, path.side, path.k[defined])
