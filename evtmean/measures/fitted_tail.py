@@ -10,13 +10,19 @@ import numpy as np
 from ..arrays import Numbers
 from ..notes import Notes
 from ..tail.fits import Curve, ParetoFit, Term
+from ..tail.generalized_pareto import GeneralizedParetoFit
 from ..tail.statistics import Tail
-from ..uncertainty import Limits, skewed_limits
+from ..uncertainty import Limits, normal_quantile, skewed_limits
 from .weights import PowerWeight, Weight
 
 
 def root_sum_of_squares(values: list[Numbers]) -> Numbers:
     return np.abs(reduce(np.hypot, values, 0.0))
+
+
+def curve_integral(weight: Weight, share: Numbers, curve: Curve) -> Numbers:
+    terms = (c * weight.tail_integral(share, exponent, logs) for c, exponent, logs in curve)
+    return weight.direction * reduce(np.add, terms)
 
 
 @dataclass(frozen=True)
@@ -33,15 +39,14 @@ class FittedTail:
 
     @classmethod
     def of(cls, tail: Tail, fit: ParetoFit, weight: Weight) -> Self:
-        return cls(tail.side, tail.k, tail.k / tail.n, tail.threshold, tail.hill, fit, weight)
+        return cls(tail.side, tail.effective_k, tail.share, tail.threshold, tail.hill, fit, weight)
 
     @property
     def sign(self) -> float:
         return self.weight.sign_on(self.side)
 
     def _integral(self, curve: Curve) -> Numbers:
-        terms = (c * self.weight.tail_integral(self.share, exponent, logs) for c, exponent, logs in curve)
-        return self.weight.direction * reduce(np.add, terms)
+        return curve_integral(self.weight, self.share, curve)
 
     @cached_property
     def _mass(self) -> Numbers:
@@ -57,6 +62,8 @@ class FittedTail:
 
         A measure of the far tail alone is lost sooner: as soon as the curve turns back.
         """
+        if isinstance(self.fit, GeneralizedParetoFit):  # a law for any gamma, and no correction
+            return np.False_
         usable = self._fitted_integral > 0
         if self.weight.plateau < 1 and len(self.fit.curve()) > 1:
             usable = usable & (self.fit.gamma > 0) & (self._fitted_integral >= self._mass * (1 - 1e-12))
@@ -115,7 +122,8 @@ class FittedTail:
             self._or_pareto(self.fit.scale, lambda fit: fit.scale),
             self._or_pareto(self.fit.gamma_error, lambda fit: fit.gamma_error),
             self.integral,
-            self._finite_only(spread, np.inf),
+            np.where(np.isinf(self.fit.gamma_error), np.inf, self._finite_only(spread, np.inf)),
+            self.fit if isinstance(self.fit, GeneralizedParetoFit) else None,
         )
 
     def report(self, quantity: str, notes: Notes) -> None:
@@ -126,7 +134,7 @@ class FittedTail:
             f"infinite-{self.side}",
             f"The fitted gamma{found} of the {self.side} tail is at least {limit:g}, so the {quantity} is "
             "infinite under this fit. Look at other k before concluding that it is.",
-            too_heavy,
+            too_heavy & np.isfinite(self.heaviest),
         )
         notes.warn(f"overflow-{self.side}", f"The {quantity} is too large for a float.", ~finite & ~too_heavy)
         notes.warn(
@@ -158,6 +166,7 @@ class TailError:
     gamma_error: Numbers
     integral: Numbers
     integral_error: Numbers
+    two_parameters: GeneralizedParetoFit | None = None
 
     @property
     def standard_error(self) -> Numbers:
@@ -167,14 +176,43 @@ class TailError:
         value = self.weight.direction * self.weight.tail_integral(self.share, gamma)
         return np.where(gamma < self.weight.gamma_limit, value, np.inf)
 
-    def excess_limits(self, level: float) -> Limits:
+    def _as_error_in_gamma(self, level: float) -> Limits:
         """Express the error as one in gamma, where it is nearly normal, and carry gamma's limits back."""
         finite, power = np.isfinite(self.excess), self._power(self.gamma)
         slope = -self.weight.direction * self.weight.tail_integral(self.share, self.gamma, 1)
         as_gamma = self.integral_error / self.integral * power / slope
         error = np.where(finite, np.where(slope > 0, as_gamma, 0.0), self.gamma_error)
         factor = np.where(finite, self.integral / power, 1.0)
-        mass = self.weight.direction * self.weight.cumulative(self.share)
-        gammas = skewed_limits(self.gamma, error, self.scale, level)
-        low, high = (self.threshold * (factor * self._power(gamma) - mass) for gamma in gammas)
+        low, high = (
+            factor * self._power(gamma) for gamma in skewed_limits(self.gamma, error, self.scale, level)
+        )
         return low, high
+
+    def _along_steepest(self, fit: GeneralizedParetoFit, level: float) -> Limits:
+        """Move both parameters the way that changes the integral most: in the shape alone, past the pole."""
+        parts = [curve_integral(self.weight, self.share, curve) for curve in fit.noise()]
+        usable = np.isfinite(self.excess) & (self.integral_error > 0)
+        way = [
+            np.where(usable, part / self.integral_error, past)
+            for part, past in zip(parts, (1, 0), strict=True)
+        ]
+
+        def limit(z: float) -> Numbers:
+            gamma, curve = fit.moved([z * each for each in way])
+            value = curve_integral(self.weight, self.share, curve)
+            return np.where(gamma < self.weight.gamma_limit, value, np.inf)
+
+        return limit(-normal_quantile(level)), limit(normal_quantile(level))
+
+    def excess_limits(self, level: float) -> Limits:
+        mass = self.weight.direction * self.weight.cumulative(self.share)
+        low, high = (
+            self._along_steepest(self.two_parameters, level)
+            if self.two_parameters
+            else self._as_error_in_gamma(level)
+        )
+        unknown = np.isinf(self.gamma) | np.isinf(self.gamma_error)
+        return (
+            np.where(unknown, 0.0, self.threshold * (low - mass)),
+            np.where(unknown, np.inf, self.threshold * (high - mass)),
+        )

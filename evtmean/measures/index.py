@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..batch import Outcome, as_path, run_estimator
+from ..data.prepare import as_sample
 from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
@@ -128,7 +129,14 @@ def tail_index(
         return outcome
 
     return run_estimator(
-        estimator, x, quantity=_QUANTITY, method=fitter.label, axis=axis, nan_policy=nan_policy, notes=notes
+        estimator,
+        x,
+        quantity=_QUANTITY,
+        method=fitter.label,
+        axis=axis,
+        nan_policy=nan_policy,
+        notes=notes,
+        honours=fitter.honours,
     )
 
 
@@ -159,7 +167,7 @@ def tail_index_path(
     fitter = make_fitter(
         method, notes, kernel=kernel, rho=rho, theta=theta, alpha=alpha, order=_order(p, order), trim=trim
     )
-    sample = Sample.of(x, nan_policy, notes)
+    sample = as_sample(x, nan_policy, notes, honours=fitter.honours, what=f"method={fitter.label!r}")
 
     def at(value: float, notes: Notes) -> Outcome:
         return _estimate(fitter, select_tail(sample, side, fitter.cuts(None, value)[side], notes), notes)
@@ -179,7 +187,7 @@ def rho_path(
 ) -> Path:
     """Return the estimate of rho of `second_order` along k. It has no standard error, so that is NaN."""
     notes = Notes(along_path=True)
-    sample, side, tau = Sample.of(x, nan_policy, notes), one_of(tail, "tail", SIDES), real_number(tau, "tau")
+    sample, side, tau = as_sample(x, nan_policy, notes), one_of(tail, "tail", SIDES), real_number(tau, "tau")
     with np.errstate(all="ignore"):
         path = TailPath(sample, side, path_ks(k, sample, [side], 3, every_k=True))
         rhos = signed_rho(path, tau)

@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import formulas
 from ..arrays import Numbers
+from ..notes import Notes
 from .kernels import UNIFORM, Kernel, least_squares_kernel
 from .second_order import high_level
 from .statistics import Tail
@@ -30,7 +31,11 @@ Curve = list[Term]
 
 @dataclass(frozen=True, kw_only=True)
 class ParetoFit:
-    """A pure power tail, which is Weissman's. Fits with a second-order term extend it."""
+    """A pure power tail, which is Weissman's. Fits with a second-order term extend it.
+
+    ``gamma`` is NaN where the estimator is undefined. It is infinite where the fit has said why the data give
+    no estimate, and then so is every result. ``k`` is the number of values that the error rests on.
+    """
 
     gamma: Numbers
     k: Numbers
@@ -38,10 +43,6 @@ class ParetoFit:
     scale: Numbers
     variance_factor: Numbers = 1.0
     details: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def defined(self) -> Numbers:
-        return np.isfinite(self.gamma)
 
     @property
     def gamma_error(self) -> Numbers:
@@ -63,11 +64,22 @@ class ParetoFit:
         return [[Term(-self.gamma_error, self.gamma, 1)]]
 
 
+def hill_fit(tail: Tail, notes: Notes) -> ParetoFit:
+    if "censored" in tail.sample.known:
+        notes.warn(
+            f"all-censored-{tail.side}",
+            f"Every value beyond the threshold of the {tail.side} tail is censored, so the data cannot tell "
+            "how heavy it is, and the result is infinite. Choose a larger k.",
+            np.isinf(tail.hill),
+        )
+    return ParetoFit(gamma=tail.hill, k=tail.effective_k, scale=tail.hill)
+
+
 def kernel_fit(tail: Tail, kernel: Kernel) -> ParetoFit:
     gamma = tail.hill if kernel is UNIFORM else tail.kernel_mean(kernel)
     signed = kernel is not UNIFORM and (kernel(np.linspace(0.01, 0.999, 50)) < -1e-9).any()
     scale = tail.hill if signed else gamma
-    return ParetoFit(gamma=gamma, k=tail.k, scale=scale, variance_factor=kernel.square_integral())
+    return ParetoFit(gamma=gamma, k=tail.effective_k, scale=scale, variance_factor=kernel.square_integral())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +101,9 @@ def moment_fit(tail: Tail) -> SignedFit:
     """The estimator of Dekkers, Einmahl and de Haan."""
     spread = 1 - tail.hill**2 / tail.log_moment(2)
     gamma = np.where(spread > 1e-12, tail.hill + 1 - 0.5 / spread, np.nan)
-    return SignedFit(gamma=gamma, k=tail.k, scale=1 + np.abs(gamma), variance=formulas.moment_variance)
+    return SignedFit(
+        gamma=gamma, k=tail.effective_k, scale=1 + np.abs(gamma), variance=formulas.moment_variance
+    )
 
 
 def caeiro_gomes_fit(tail: Tail, theta: float, alpha: float, details: dict[str, Any]) -> ParetoFit:
@@ -97,7 +111,7 @@ def caeiro_gomes_fit(tail: Tail, theta: float, alpha: float, details: dict[str, 
     upper, lower = (tail.log_of_log_moment(order) - math.lgamma(order + 1) for order in (high, low))
     return ParetoFit(
         gamma=np.where(tail.hill > 0, np.exp(upper / theta - lower), np.nan),
-        k=tail.k,
+        k=tail.effective_k,
         scale=tail.hill,
         variance_factor=formulas.caeiro_gomes_variance(theta, alpha),
         details={"theta": theta, "alpha": alpha, **details},
@@ -152,7 +166,7 @@ def reduced_bias_fit(tail: Tail, kernel: Kernel | None, rho: float) -> ReducedBi
     a = (1 - rho) * (tail.hill - gamma)
     return ReducedBiasFit(
         gamma=gamma,
-        k=tail.k,
+        k=tail.effective_k,
         scale=tail.hill,
         variance_factor=unbiased.square_integral(),
         kernel=kernel or unbiased,
@@ -191,7 +205,7 @@ def corrected_fit(tail: Tail, rho: float, beta: float) -> CorrectedFit:
     share = np.minimum(tail.k / high_level(tail.sample, tail.side), 1)
     return CorrectedFit(
         gamma=gamma,
-        k=tail.k,
+        k=tail.effective_k,
         scale=np.where(gamma > 0, gamma, tail.hill),
         variance_factor=1 + share ** (1 - rho) * (2 - share**-rho) * (1 - 2 * rho) / rho**2,
         a=gamma * relative_a,

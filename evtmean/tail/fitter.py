@@ -27,6 +27,11 @@ class Fitter:
     why_undefined = "the values beyond the threshold are tied, as in a capped tail"
 
     @property
+    def honours(self) -> tuple[str, ...]:
+        """What the fit takes into account, of all that `Data` can say. The rest is refused."""
+        return ()
+
+    @property
     def has_running_sums(self) -> bool:
         """Whether a path takes every k by default, and not a grid."""
         return False
@@ -41,13 +46,14 @@ class Fitter:
     def outcome(self, tails: Sequence[Tail], from_fits: FromFits, quantity: str, notes: Notes) -> Outcome:
         """Fit ``tails`` and estimate ``quantity``. A path leaves out the k at which there is no fit."""
         fits = [self(tail, notes) for tail in tails]
-        defined = np.logical_and.reduce([fit.defined for fit in fits])
-        if not defined.all():
+        undefined = [np.isnan(fit.gamma) for fit in fits]
+        if np.any(undefined):
             if not np.ndim(tails[0].k):
-                k = next(tail.k for tail, fit in zip(tails, fits, strict=True) if not np.all(fit.defined))
+                k = next(tail.k for tail, where in zip(tails, undefined, strict=True) if where.any())
                 raise InputError(
                     f"method={self.label!r} is undefined at k={k}: {self.why_undefined}. Choose a larger k."
                 )
+            defined = ~np.any(undefined, axis=0)
             tails = [where_defined(tail, defined, self.why_undefined, notes) for tail in tails]
             fits = [self(tail, notes) for tail in tails]
         return from_fits(tails, fits, notes)

@@ -94,7 +94,7 @@ def generalized_pareto_fit(tail: Tail, notes: Notes) -> GeneralizedParetoFit:
     )
     return GeneralizedParetoFit(
         gamma=gamma,
-        k=tail.k,
+        k=tail.effective_k,
         scale=1 + np.maximum(gamma, _REGULAR),
         sigma=sigma / tail.threshold,
         details={"scale": sigma},

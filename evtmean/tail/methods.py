@@ -71,6 +71,10 @@ class NamedFitter(Fitter):
     least_k: int
 
     @property
+    def honours(self) -> tuple[str, ...]:
+        return {"hill": ("censored", "serial"), "cml": ()}.get(self.name, ("serial",))
+
+    @property
     def has_running_sums(self) -> bool:
         if self.name == "caeiro-gomes":
             return self.alpha is not None and all(map(has_running_sum, (self.alpha, self.theta * self.alpha)))
@@ -95,7 +99,9 @@ class NamedFitter(Fitter):
                 return rivals.trimmed_hill_fit(tail, self.trim)
             case "pickands":
                 return rivals.pickands_fit(tail)
-            case "hill" | "kernel" if self.kernel:
+            case "hill":
+                return fits.hill_fit(tail, notes)
+            case "kernel" if self.kernel:
                 return fits.kernel_fit(tail, self.kernel)
         rho = estimated_rho(tail.sample, tail.side, notes) if self.rho is None else self.rho
         if self.name == "kernel":

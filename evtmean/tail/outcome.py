@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Numbers
 from ..batch import Outcome
 from ..results import TailSummary
@@ -21,10 +23,12 @@ class IndexUncertainty:
     def limits(self, level: float, method: str) -> Limits:
         fit = self.fit
         if method == "skewed":
-            return skewed_limits(fit.gamma, fit.gamma_error, fit.scale, level)
-        return normal_limits(
-            fit.gamma, fit.gamma_error if method == "normal" else fit.asymptotic_gamma_error, level
-        )
+            low, high = skewed_limits(fit.gamma, fit.gamma_error, fit.scale, level)
+        else:
+            error = fit.gamma_error if method == "normal" else fit.asymptotic_gamma_error
+            low, high = normal_limits(fit.gamma, error, level)
+        unknown = np.isinf(fit.gamma)
+        return np.where(unknown, -np.inf, low), np.where(unknown, np.inf, high)
 
 
 def index_outcome(tail: Tail, fit: ParetoFit) -> Outcome:

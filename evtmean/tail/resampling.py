@@ -41,7 +41,7 @@ class FunctionFitter(Fitter):
 
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
         halves = self._halves(tail, tail.sign, notes)
-        gamma = halves.estimate
+        gamma = np.where(np.isinf(halves.estimate), np.nan, halves.estimate)
         scale = np.where(gamma > 0, gamma, tail.hill)
         if np.ndim(tail.k):
             return _ResampledPath(gamma=gamma, k=tail.k, scale=scale, halves=halves)

@@ -45,7 +45,9 @@ def mean_of_order_fit(tail: Tail, p: float, notes: Notes) -> ParetoFit:
         room <= 0,
     )
     factor = np.where(room > 0, (1 - p * gamma) ** 2 / room, np.inf)
-    return ParetoFit(gamma=gamma, k=tail.k, scale=gamma, variance_factor=factor, details={"order": p})
+    return ParetoFit(
+        gamma=gamma, k=tail.effective_k, scale=gamma, variance_factor=factor, details={"order": p}
+    )
 
 
 def trimmed_hill_fit(tail: Tail, trim: int) -> ParetoFit:
@@ -55,7 +57,7 @@ def trimmed_hill_fit(tail: Tail, trim: int) -> ParetoFit:
     kept = tail.k - trim
     gamma = np.cumsum(tail.spacings[..., trim:], axis=-1)[..., kept - 1] / kept
     return ParetoFit(
-        gamma=gamma, k=tail.k, scale=gamma, variance_factor=tail.k / kept, details={"trim": trim}
+        gamma=gamma, k=tail.effective_k, scale=gamma, variance_factor=tail.k / kept, details={"trim": trim}
     )
 
 
@@ -63,7 +65,8 @@ def pickands_fit(tail: Tail) -> SignedFit:
     m = tail.k // 4
     first, second, third = (tail.top[..., rank - 1] for rank in (m, 2 * m, 4 * m))
     gamma = np.log2((first - second) / (second - third))
-    return SignedFit(gamma=gamma, k=4 * m, scale=1 + np.abs(gamma), variance=formulas.pickands_variance)
+    gamma, used = np.where(np.isinf(gamma), np.nan, gamma), tail.effective_k * 4 * m / tail.k
+    return SignedFit(gamma=gamma, k=used, scale=1 + np.abs(gamma), variance=formulas.pickands_variance)
 
 
 def extended_pareto_fit(tail: Tail, rho: float) -> ReducedBiasFit:
@@ -78,7 +81,7 @@ def extended_pareto_fit(tail: Tail, rho: float) -> ReducedBiasFit:
     gamma, kernel = hill - delta * rho / (1 - rho), least_squares_kernel(rho)
     return ReducedBiasFit(
         gamma=gamma,
-        k=tail.k,
+        k=tail.effective_k,
         scale=hill,
         variance_factor=kernel.square_integral(),
         kernel=kernel,

@@ -22,6 +22,8 @@ TAILS = ("auto", "right", "left", "both")
 # The rarer sign gets a fitted tail of its own only from this many values on.
 LEAST_MINORITY = 20
 _GRID_POINTS = 100
+# Counts can stand for more values of k than memory holds.
+_LONGEST_PATH = 10**7
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,7 @@ class Threshold:
     def count(self, sample: Sample, side: str) -> int:
         if sample.is_batch:
             raise OneAtATime
-        if self.size < 0:
-            return 0
-        beyond = sample.values > self.size if side == "right" else sample.values < -self.size
-        return int(np.count_nonzero(beyond))
+        return int(sample.count(side, self.size if side == "right" else -self.size)) if self.size > 0 else 0
 
     def tail(self, sample: Sample, side: str) -> TailAtK:
         """The excesses are over the threshold itself, and not over the next value inside it."""
@@ -170,6 +169,6 @@ def path_ks(k: Any, sample: Sample, sides: list[str], least: int, *, every_k: bo
     last = int(sample.count(side)) - 1
     if last < least:
         raise bad_threshold(sample, side, least)
-    if every_k or last - least < _GRID_POINTS:
+    if (every_k and (last < _LONGEST_PATH or "counts" not in sample.known)) or last - least < _GRID_POINTS:
         return np.arange(least, last + 1)
     return geometric_ranks(max(least, 10), last, _GRID_POINTS)
