@@ -8,6 +8,7 @@ In heavy-tailed data one misread cell decides the answer. So whatever is assumed
 ``notes``, and where a file is ambiguous the error names the option that settles it.
 """
 
+from dataclasses import replace
 from typing import Unpack
 
 from evtmean.errors import InputError
@@ -20,7 +21,13 @@ __all__ = ["Reading", "Source", "is_bundled_pair", "read_column", "read_pair"]
 
 
 def read_column(
-    source: Source, *, column: str | int | None = None, **options: Unpack[ReadingOptions]
+    source: Source,
+    *,
+    column: str | int | None = None,
+    counts: str | int | None = None,
+    censored: str | int | None = None,
+    by: str | int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Reading:
     """Read one column of numbers.
 
@@ -31,6 +38,12 @@ def read_column(
         name of a bundled set. The format is told from the content.
     column : str or int, optional
         The name, in any letter case, or the position from 1. Needed only if several columns could be meant.
+    counts, censored, by : str or int, optional
+        Further columns: how often each value occurs, whether it is only a lower limit, and its group.
+    where : str or list of str, optional
+        ``"COLUMN=VALUE"`` keeps only such rows, and ``"COLUMN!=VALUE"`` drops them.
+    table : str or int, optional
+        Among stacked tables: the number from 1, words of the title, or ``"all"``.
     sheet : str or int, optional
         The sheet of a workbook, or the object in an R file.
     header : int, optional
@@ -63,7 +76,8 @@ def read_column(
     >>> read.values.tolist(), read.missing
     ([1234.5, -20.25], 1)
     """
-    return _read(source, checked_settings([column], **options))
+    companions = {"counts": counts, "censored": censored, "by": by}
+    return _read(source, checked_settings([column], companions, options))
 
 
 def read_pair(
@@ -87,12 +101,12 @@ def read_pair(
     Reading
         ``arrays`` is (x, y). A row that lacks either is left out, and counted in ``missing``.
     """
-    return _read(source, checked_settings([column, truncated_by], **options))
+    return _read(source, checked_settings([column, truncated_by], {}, options))
 
 
 def _read(source: Source, settings: Settings) -> Reading:
     if name := bundled_name(source):
-        return read_bundled(name, settings.columns)
+        return read_bundled(name, settings)
     try:
         return _read_file(source, settings)
     except InputError as error:
@@ -104,13 +118,15 @@ def _read_file(source: Source, settings: Settings) -> Reading:
     from evtmean.reading.choice import choose_columns, choose_table
     from evtmean.reading.formats import tables_in
     from evtmean.reading.rows import extract
+    from evtmean.reading.selection import rows_where
 
     tables, file_notes = tables_in(load_bytes(source), settings)
     sheet, table, sheet_notes = choose_table(tables, settings)
     if not len(table):
         raise InputError("it has no rows of data. Give a file with numbers below the header.")
     columns, column_notes = choose_columns(table, settings)
-    found = extract(table, columns, settings)
-    notes = (*file_notes, *sheet_notes, *table.notes, *column_notes, *found.notes)
-    names = tuple(column.name for column in columns)
-    return Reading(found.arrays, name_of(source), names, found.missing, notes, sheet)
+    table = rows_where(
+        replace(table, notes=(*file_notes, *sheet_notes, *table.notes, *column_notes)), settings
+    )
+    found = extract(table, [table.columns[column.position] for column in columns], settings)
+    return replace(found, source=name_of(source), sheet=sheet)

@@ -5,6 +5,7 @@ from pathlib import Path
 from evtmean import datasets
 from evtmean.errors import InputError
 from evtmean.reading.result import Reading
+from evtmean.reading.settings import Settings
 
 _COLUMNS = {"danish": ("loss",), "bmw": ("log_return",), "aids": ("induct", "8 - infect")}
 
@@ -22,9 +23,14 @@ def is_bundled_pair(source: object) -> bool:
     return name is not None and len(_COLUMNS[name]) == 2
 
 
-def read_bundled(name: str, wanted: tuple[str | None, ...]) -> Reading:
+def read_bundled(name: str, settings: Settings) -> Reading:
     """The set's column or pair of columns."""
-    columns = _COLUMNS[name]
+    columns, wanted = _COLUMNS[name], settings.columns
+    if unmet := [
+        *settings.companions,
+        *(option for option in ("where", "table") if getattr(settings, option)),
+    ]:
+        raise InputError(f"{name} is bundled with its values alone. Leave --{unmet[0]} out, or give a file.")
     if len(wanted) > len(columns):
         raise InputError(f"{name} is one column, not right-truncated pairs. The bundled pairs are aids.")
     for asked, column in zip(wanted, columns, strict=False):

@@ -84,10 +84,14 @@ def _matches(wanted: str, names: list[tuple[str, ...]]) -> list[int]:
 
 
 def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list[str]]:
-    """The columns that were named, and for each that was not, the only one that could be meant."""
-    named = [None if name is None else _named(table, name) for name in settings.columns]
-    if len(named) == 2 and named[0] is not None and named[0] is named[1]:
-        raise InputError("--column and --truncated-by name the same column. Name two different ones.")
+    """Each column that was named, or else the only one that could be meant; then the companions."""
+    named = [None if name is None else column_named(table, name) for name in settings.columns]
+    options = ["--column", "--truncated-by"][: len(named)] + [f"--{role}" for role in settings.companions]
+    named += [column_named(table, name, f"--{role}") for role, name in settings.companions.items()]
+    if same := [
+        option for option, each in zip(options, named, strict=True) if each and named.count(each) > 1
+    ]:
+        raise InputError(f"{' and '.join(same)} name the same column. Name different ones.")
     wanted = sum(column is None for column in named)
     if not wanted:
         return [column for column in named if column is not None], []
@@ -95,13 +99,13 @@ def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list
     numeric = [column for column in free if _holds_numbers(column, settings) and not _is_index(column, table)]
     filled = [column for column in free if column.names or any(map(str.strip, column.sample))]
     candidates = filled if len(filled) == wanted else [column for column in numeric if not _is_label(column)]
-    options = "--column" if len(named) == 1 else "--column and --truncated-by"
+    choose = "Choose with " + " and ".join(options[: len(settings.columns)])
     if len(candidates) > wanted:
-        raise InputError(f"several columns hold numbers: {_names(candidates)}. Choose with {options}.")
+        raise InputError(f"several columns hold numbers: {_names(candidates)}. {choose}.")
     if len(candidates) < wanted:
         raise InputError(
             f"{'no column' if wanted == 1 else 'no pair of columns'} of amounts was found among "
-            f"{_names(filled)}. Choose with {options}, or correct the layout with --delimiter or --header."
+            f"{_names(filled)}. {choose}, or correct the layout with --delimiter or --header."
         )
     passed = [column for column in numeric if column.names and column not in candidates]
     notes = (
@@ -112,14 +116,15 @@ def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list
     return [candidates.pop(0) if column is None else column for column in named], notes
 
 
-def _named(table: Table, name: str) -> Column:
+def column_named(table: Table, name: str, option: str = "--column") -> Column:
+    """The one column that an option names."""
     matches = _matches(name, [column.names for column in table.columns])
     if len(matches) > 1:
         places = listed(position + 1 for position in matches)
-        raise InputError(f"columns {places} are all named {quoted(name)}. Give --column the position of one.")
+        raise InputError(f"columns {places} are all named {quoted(name)}. Give {option} the position of one.")
     if not matches:
         close = get_close_matches(name, [column.name for column in table.columns], n=1)
-        advice = f"Did you mean {quoted(close[0])}?" if close else "Give --column a name or a position."
+        advice = f"Did you mean {quoted(close[0])}?" if close else f"Give {option} a name or a position."
         raise InputError(
             f"it has no column {quoted(name)}; its columns are {_names(table.columns)}. {advice}"
         )

@@ -38,7 +38,7 @@ def decimal_mark(shapes: Shapes, column: Column, table: Table) -> tuple[str, lis
             proven_marks.add(mark)
 
     def cell(row: int) -> str:
-        return f"{quoted(column.cell(row))} in row {table.first_row + row}"
+        return f"{quoted(column.cell(row))} in row {table.number(row)}"
 
     if len(proof) == 2:
         raise InputError(

@@ -1,7 +1,5 @@
 """A column's cells as numbers."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,13 +16,8 @@ from evtmean.reading.words import quoted
 _SAME_CURRENCY = {"usd": "$", "us$": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£", "jpy": "¥"}
 
 
-@dataclass(frozen=True)
-class Numbers:
-    """A column's values, which are NaN where a cell is missing and also where it is ``unreadable``."""
-
-    values: NDArray[np.float64]
-    unreadable: Mask
-    notes: list[str]
+# A column's values, NaN where a cell is missing or unreadable; the unreadable rows; and notes.
+Numbers = tuple[NDArray[np.float64], Mask, list[str]]
 
 
 def numbers_of(column: Column, table: Table, settings: Settings) -> Numbers:
@@ -45,7 +38,7 @@ def numbers_of(column: Column, table: Table, settings: Settings) -> Numbers:
             continue
     infinite = np.isinf(values)
     values[infinite] = np.nan
-    return Numbers(values, unreadable | infinite, notes)
+    return values, unreadable | infinite, notes
 
 
 def _plain_numbers(column: Column, settings: Settings) -> NDArray[np.float64] | None:
@@ -75,9 +68,7 @@ def _plain_numbers(column: Column, settings: Settings) -> NDArray[np.float64] | 
     return values
 
 
-def _from_text(
-    column: Column, table: Table, settings: Settings
-) -> tuple[NDArray[np.float64], Mask, list[str]]:
+def _from_text(column: Column, table: Table, settings: Settings) -> Numbers:
     text = column.text
     if settings.missing:
         words = pc.utf8_trim(text, SPACES)
@@ -117,7 +108,7 @@ def _apply_units(values: NDArray[np.float64], shapes: Shapes, column: Column, ta
     examples = [shapes.first_row(codes) for codes in units.values()]
     if "%" in units:
         examples += [int(row) for row in bare_rows[values[bare_rows] != 0][:1]]
-    cells = [f"{quoted(column.cell(row))} in row {table.first_row + row}" for row in examples]
+    cells = [f"{quoted(column.cell(row))} in row {table.number(row)}" for row in examples]
     if len(cells) > 1:
         raise InputError(
             f"column {quoted(column.name)} mixes units: {cells[0]}, and {cells[1]}. Convert them to one."

@@ -1,6 +1,6 @@
 """What was read, and from where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,12 @@ class Reading:
         Everything that was left out or assumed, in plain words.
     sheet : str or None
         The sheet of a workbook, or the object in an R file.
+    counts, censored, labels : ndarray or None
+        For each value: how often it occurs, whether it is only a lower limit, and its group as text.
+    companions : dict
+        The names of the columns that gave those, under "counts", "censored" and "by".
+    rows : ndarray or None
+        Each value's row in the file, counted from 1.
     """
 
     arrays: tuple[NDArray[np.float64], ...]
@@ -33,6 +39,11 @@ class Reading:
     missing: int = 0
     notes: tuple[str, ...] = ()
     sheet: str | None = None
+    counts: NDArray[np.int64] | None = None
+    censored: NDArray[np.bool_] | None = None
+    labels: NDArray[np.object_] | None = None
+    companions: dict[str, str] = field(default_factory=dict)
+    rows: NDArray[np.intp] | None = None
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -47,6 +58,7 @@ class Reading:
     def __str__(self) -> str:
         where = self.source if self.sheet is None else f"{self.source} ({self.sheet})"
         names = " and ".join(f'"{name}"' for name in self.columns)
+        names += "".join(f', {role} "{name}"' for role, name in self.companions.items())
         return f"{where}, column{'s' * (len(self.columns) > 1)} {names}, {self.n} rows"
 
     def to_dict(self) -> dict[str, Any]:
@@ -57,6 +69,7 @@ class Reading:
             "sheet": self.sheet,
             "column": self.columns[0],
             **pair,
+            **self.companions,
             "rows": self.n,
             "missing": self.missing,
             "notes": list(self.notes),

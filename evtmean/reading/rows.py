@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
@@ -13,6 +12,8 @@ from evtmean.errors import InputError
 from evtmean.reading.cells import SPACES, Kind, kind_of
 from evtmean.reading.header import is_comment
 from evtmean.reading.numbers import Numbers, numbers_of
+from evtmean.reading.result import Reading
+from evtmean.reading.selection import NEEDS, companion
 from evtmean.reading.settings import Settings
 from evtmean.reading.table import Column, Mask, Rows, Table, as_mask, as_text
 from evtmean.reading.totals import find_totals, is_labelled_figure, is_summary_label
@@ -28,44 +29,53 @@ _MOST_EXCUSED = 100_000
 _LONGEST_FOOTER = 50
 
 
-@dataclass(frozen=True)
-class Extract:
-    """The numbers of the rows that were used, and how many rows were missing."""
-
-    arrays: tuple[NDArray[np.float64], ...]
-    missing: int
-    notes: list[str]
-
-
-def extract(table: Table, chosen: Sequence[Column], settings: Settings) -> Extract:
+def extract(table: Table, columns: Sequence[Column], settings: Settings) -> Reading:
     """Read the columns, leaving out totals, remarks and missing cells, each with a note."""
+    chosen = columns[: len(settings.columns)]
+    companions = dict(zip(settings.companions, columns[len(chosen) :], strict=True))
     for column in chosen:
         _check_holds_numbers(column, table, settings)
     parsed = [numbers_of(column, table, settings) for column in chosen]
-    notes = [note for numbers in parsed for note in numbers.notes]
+    parsed += [companion(role, column, table, settings) for role, column in companions.items()]
+    numbers = [values for values, _, _ in parsed]
+    notes = [*table.notes, *(note for _, _, notes in parsed for note in notes)]
     is_data = np.ones(len(table), bool)
     remarks = _remarks(table, chosen[0], parsed[0])
     is_data[remarks] = False
     if remarks:
-        texts = (f"{table.first_row + row} {quoted(' '.join(table.row(row)))}" for row in remarks)
-        notes.append(f"Skipped as a remark or a repeated header: row {listed(texts, 3)}.")
-        parsed[0].values[remarks] = np.nan
+        notes.append(f"Skipped as a remark or a repeated header: {table.quote(remarks)}.")
+        numbers[0][remarks] = np.nan
     if not settings.keep_totals:
-        totals, more_notes = find_totals(table, chosen, parsed[0].values)
+        totals, more_notes = find_totals(table, chosen, numbers[0])
         is_data[totals] = False
         notes += more_notes
-    for column, numbers in zip(chosen, parsed, strict=True):
-        _check_readable(np.flatnonzero(numbers.unreadable & is_data), column, table, settings)
+    roles = [""] * len(chosen) + list(companions)
+    for role, column, (_, unreadable, _) in zip(roles, columns, parsed, strict=True):
+        _check_readable(np.flatnonzero(unreadable & is_data), role, column, table, settings)
 
-    is_complete = np.logical_and.reduce([~np.isnan(numbers.values) for numbers in parsed])
+    is_complete = np.logical_and.reduce([~np.isnan(values) for values in numbers])
     is_used = is_data & is_complete
     if not is_used.any():
         raise InputError(f"column {quoted(chosen[0].name)} holds no numbers. Choose another with --column.")
-    missing, more_notes = _count_missing(np.flatnonzero(is_data & ~is_complete), is_used, table, chosen)
-    arrays = tuple(numbers.values if is_used.all() else numbers.values[is_used] for numbers in parsed)
-    if len(arrays) == 2:
-        _check_order(arrays, np.flatnonzero(is_used), table, chosen)
-    return Extract(arrays, missing, notes + more_notes + _code_notes(arrays[0]))
+    lacking = np.flatnonzero(is_data & ~is_complete)
+    missing, more_notes = _count_missing(lacking, is_used, table, columns)
+    used = np.flatnonzero(is_used)
+    numbers = [values if len(used) == len(table) else values[used] for values in numbers]
+    if len(chosen) == 2:
+        _check_order(numbers, used, table, chosen)
+    by_role = dict(zip(roles, numbers, strict=True))
+    return Reading(
+        tuple(numbers[: len(chosen)]),
+        "",
+        tuple(column.name for column in chosen),
+        missing,
+        (*notes, *more_notes, *_code_notes(numbers[0])),
+        counts=by_role["counts"].astype(np.int64) if "counts" in by_role else None,
+        censored=by_role["censored"] == 1 if "censored" in by_role else None,
+        labels=companions["by"].labels[0][by_role["by"].astype(np.intp)] if "by" in by_role else None,
+        companions={role: column.name for role, column in companions.items()},
+        rows=table.number(used),
+    )
 
 
 def _check_holds_numbers(column: Column, table: Table, settings: Settings) -> None:
@@ -76,7 +86,7 @@ def _check_holds_numbers(column: Column, table: Table, settings: Settings) -> No
             row for row in range(len(column)) if kind_of(column.cell(row), settings.missing) is Kind.TEXT
         )
         raise InputError(
-            f"column {quoted(column.name)} holds text, not numbers: row {table.first_row + row} is "
+            f"column {quoted(column.name)} holds text, not numbers: row {table.number(row)} is "
             f"{quoted(column.cell(row))}. Choose another with --column, or give --delimiter."
         )
 
@@ -86,8 +96,8 @@ def _remarks(table: Table, column: Column, numbers: Numbers) -> list[int]:
     if not table.free_form:
         return []
     found = set(_comments(table.columns[0]))
-    last = len(table) - 1 - int(np.argmax(~np.isnan(numbers.values[::-1])))
-    for row in np.flatnonzero(numbers.unreadable)[:_MOST_EXCUSED].tolist():
+    last = len(table) - 1 - int(np.argmax(~np.isnan(numbers[0][::-1])))
+    for row in np.flatnonzero(numbers[1])[:_MOST_EXCUSED].tolist():
         cell = column.cell(row).strip(SPACES)
         if folded(cell) in map(folded, column.names[:1]) or is_labelled_figure(cell) or _RULE.fullmatch(cell):
             found.add(row)
@@ -117,18 +127,20 @@ def _comments(first: Column) -> list[int]:
     return [row for row in rows if is_comment(first.cell(row))]
 
 
-def _check_readable(rows: Rows, column: Column, table: Table, settings: Settings) -> None:
+def _check_readable(rows: Rows, role: str, column: Column, table: Table, settings: Settings) -> None:
     if not len(rows):
         return
     cell = column.cell(int(rows[0])).strip(SPACES)
-    number = table.first_row + int(rows[0])
-    if re.fullmatch(r"[-+]?(inf(inity)?|∞|[\d.,]+e\+?\d{3,})", cell, re.IGNORECASE):
+    number = table.number(rows[0])
+    if role:
+        cause = f"but --{role} needs {NEEDS[role]}"
+    elif re.fullmatch(r"[-+]?(inf(inity)?|∞|[\d.,]+e\+?\d{3,})", cell, re.IGNORECASE):
         cause = "which is infinite"
     elif kind_of(cell) is Kind.NUMBER:
         cause = f"which does not fit the decimal mark{' given by --decimal' * bool(settings.decimal)}"
     else:
         cause = "which is not a number"
-    others = listed((table.first_row + row for row in rows[1:6]), 5) + ", ..." * (len(rows) > 6)
+    others = listed((table.number(row) for row in rows[1:6]), 5) + ", ..." * (len(rows) > 6)
     also = f" ({counted(len(rows) - 1, 'more such cell')}: row {others})" if len(rows) > 1 else ""
     header = (
         f" If row {number} is the header, give --header {number}." if rows[0] < 20 and table.free_form else ""
@@ -158,7 +170,7 @@ def _count_missing(
             for cell in cells
             if len(chosen) == 1 or kind_of(cell) is not Kind.NUMBER
         ]
-        where = listed((table.first_row + row for row in rows[:5]), 5) + ", ..." * (len(rows) > 5)
+        where = listed((table.number(row) for row in rows[:5]), 5) + ", ..." * (len(rows) > 5)
         how = f" ({listed(marks, 4)})" if marks else ""
         notes.append(f"Left out {counted(len(rows), 'row')} with a missing value{how}: row {where}.")
     return len(rows), notes
@@ -172,7 +184,7 @@ def _check_order(
     if len(wrong):
         raise InputError(
             f"column {quoted(chosen[0].name)} exceeds column {quoted(chosen[1].name)} in "
-            f"{counted(len(wrong), 'row')}, first in row {table.first_row + wrong[0]}. Right truncation "
+            f"{counted(len(wrong), 'row')}, first in row {table.number(wrong[0])}. Right truncation "
             "needs x <= y: check that --column names x and --truncated-by names y."
         )
 

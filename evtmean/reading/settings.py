@@ -1,9 +1,10 @@
 """The options that settle what a file leaves open."""
 
 import operator
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from typing import TypedDict
 
 from evtmean.errors import InputError
 
@@ -22,15 +23,20 @@ class ReadingOptions(TypedDict, total=False):
     delimiter: str | None
     decimal: str | None
     encoding: str | None
-    missing: str | Iterable[str | float] | None
+    missing: str | float | Iterable[str | float] | None
     keep_totals: bool
+    where: str | Iterable[str] | None
+    table: str | int | None
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The options, checked. ``columns`` has one entry for each column to read, None if it is to be found."""
+    """The options, checked. ``columns`` has None for a column to be found; ``companions`` are by role."""
 
     columns: tuple[str | None, ...]
+    companions: dict[str, str]
+    where: tuple[tuple[str, ...], ...]
+    table: str | None
     sheet: str | None
     header: int | None
     delimiter: str | None
@@ -40,7 +46,9 @@ class Settings:
     keep_totals: bool
 
 
-def checked_settings(columns: Iterable[str | int | None], **options: Unpack[ReadingOptions]) -> Settings:
+def checked_settings(
+    columns: Iterable[str | int | None], companions: dict[str, str | int | None], options: ReadingOptions
+) -> Settings:
     """Check the options, and spell each in one way."""
     if unknown := options.keys() - ReadingOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -53,17 +61,29 @@ def checked_settings(columns: Iterable[str | int | None], **options: Unpack[Read
         delimiter = _DELIMITERS.get(delimiter.lower(), delimiter)
         if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '".-\r\n\0':
             raise InputError(f'--delimiter is "{delimiter}": give a mark such as ; or tab, space or none.')
-    missing = options.get("missing") or ()
-    sheet = options.get("sheet")
+    sheet, table = options.get("sheet"), options.get("table")
     return Settings(
         columns=tuple(None if name is None else str(name) for name in columns),
+        companions={role: str(name) for role, name in companions.items() if name is not None},
+        where=tuple(map(_condition, _texts(options.get("where")))),
+        table=None if table is None else str(table),
         sheet=None if sheet is None else str(sheet),
         header=header,
         delimiter=delimiter,
         decimal=None if decimal is None else _DECIMALS[decimal.lower()],
         encoding=options.get("encoding"),
-        missing=frozenset(
-            str(text).strip().casefold() for text in ([missing] if isinstance(missing, str) else missing)
-        ),
+        missing=frozenset(text.strip().casefold() for text in _texts(options.get("missing"))),
         keep_totals=options.get("keep_totals", False),
     )
+
+
+def _texts(given: str | float | Iterable[str | float] | None) -> list[str]:
+    return [] if given is None else list(map(str, [given] if isinstance(given, str | float | int) else given))
+
+
+def _condition(text: str) -> tuple[str, ...]:
+    if not (found := re.fullmatch(r"(.*?[^!<>=])(!?=)=?(.*)", text, re.DOTALL)):
+        raise InputError(
+            f'--where is "{text}": give COLUMN=VALUE to keep rows, or COLUMN!=VALUE to drop them.'
+        )
+    return tuple(part.strip() for part in found.groups())

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from evtmean.reading.cells import SPACES
+from evtmean.reading.words import listed, quoted
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -32,6 +33,7 @@ class Column:
     text: Any = None
     numbers: NDArray[np.float64] | None = None
     holds_row_names: bool = False
+    value_labels: Mapping[float, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.text if self.numbers is None else self.numbers)
@@ -52,6 +54,23 @@ class Column:
         """The first cells, and some from all along the column."""
         spread = range(_SAMPLE_SIZE, len(self), max(1, len(self) // _SAMPLE_SIZE))
         return [self.cell(row) for row in (*range(min(len(self), _SAMPLE_SIZE)), *spread)]
+
+    @cached_property
+    def labels(self) -> tuple[NDArray[np.object_], Rows]:
+        """The distinct cells as text, and each cell's index among them."""
+        text = self.text
+        if self.numbers is not None:
+            distinct, codes = np.unique(self.numbers, return_inverse=True)
+            typed = [self.value_labels.get(number) or as_text(number) for number in distinct.tolist()]
+            stored = pa.chunked_array([typed], pa.string()).take(codes)
+            text = stored if text is None else pc.if_else(pc.equal(text, ""), stored, text)
+        encoded = pc.utf8_trim(text, SPACES).combine_chunks().dictionary_encode()
+        return encoded.dictionary.to_numpy(zero_copy_only=False), encoded.indices.to_numpy()
+
+    def take(self, rows: Rows | slice) -> "Column":
+        """The column of these rows."""
+        text = self.text and (self.text[rows] if isinstance(rows, slice) else self.text.take(rows))
+        return replace(self, text=text, numbers=None if self.numbers is None else self.numbers[rows])
 
     def is_blank(self, rows: Rows) -> Mask:
         """Which of the rows hold nothing here."""
@@ -74,9 +93,25 @@ class Table:
     free_form: bool = False
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
+    taken: Rows | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
+
+    def number(self, rows: Any) -> Any:
+        """Where a row, or an array of them, stands in the file."""
+        return self.first_row + (rows if self.taken is None else self.taken[rows])
+
+    def take(self, rows: Rows, *notes: str) -> "Table":
+        """The table of these rows, which keep their numbers."""
+        columns = tuple(column.take(rows) for column in self.columns)
+        taken = rows if self.taken is None else self.taken[rows]
+        return replace(self, columns=columns, taken=taken, notes=(*self.notes, *notes))
+
+    def quote(self, rows: Sequence[int]) -> str:
+        """The first of these rows, with their numbers, for a message."""
+        texts = [f"{self.number(row)} {quoted(' '.join(self.row(row)))}" for row in rows[:3]]
+        return "row " + listed(texts, count=len(rows))
 
     def row(self, row: int) -> list[str]:
         """One row's cells as text."""

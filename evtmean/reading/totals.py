@@ -60,7 +60,7 @@ def find_totals(
         present[row], amounts[row] = False, 0.0
 
     def described(rows: Sequence[int]) -> str:
-        return listed((f"{table.first_row + row} {quoted(' '.join(table.row(row)))}" for row in rows), 3)
+        return listed((f"{table.number(row)} {quoted(' '.join(table.row(row)))}" for row in rows), 3)
 
     notes = []
     if totals:

@@ -16,10 +16,11 @@ def quoted(text: str) -> str:
     return f'"{text if len(text) <= 50 else text[:47] + "..."}"'
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, with a count of the rest."""
+def listed(items: Iterable[object], most: int = 8, count: int = 0) -> str:
+    """The first few items, and how many more there are. ``count`` tells of those that are not given."""
     texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+    rest = max(count, len(texts)) - len(texts[:most])
+    return ", ".join(texts[:most]) + (f" and {rest} more" if rest else "")
 
 
 def counted(count: int, noun: str) -> str:
