@@ -20,7 +20,7 @@ from ..tail.kernels import KernelOption
 from ..tail.methods import FIT_NAMES, Method, make_fitter
 from ..tail.outcome import index_outcome, summary
 from ..tail.second_order import SIDES, signed_rho
-from ..tail.selection import KOption, along_thresholds, path_ks, select_tail
+from ..tail.selection import KOption, Threshold, along_thresholds, path_ks, select_tail
 from ..tail.statistics import Tail, TailPath
 from ..uncertainty import NormalError
 
@@ -116,7 +116,7 @@ def tail_index(
     if np.ndim(k) or np.ndim(threshold):
         raise InputError("k must be a whole number, and threshold one number. For many, use tail_index_path.")
     cut = fitter.cuts(k, threshold)[side]
-    biased = FIT_NAMES.get(fitter.label) in ("hill", "kernel", "mean-of-order-p", "trimmed-hill")
+    for_least_error = not isinstance(cut, int | Threshold) and cut != "cheng-peng"
 
     def estimator(sample: Sample, notes: Notes) -> Outcome:
         outcome = _estimate(fitter, select_tail(sample, side, cut, notes), notes)
@@ -124,7 +124,7 @@ def tail_index(
             "bias",
             "At a k that a rule chose for least error, the bias can rival the standard error, and the "
             "interval leaves it out. That of method='least-squares' covers more reliably.",
-            biased and isinstance(cut, str) and cut != "cheng-peng",
+            for_least_error and fitter.has_bias,
         )
         return outcome
 

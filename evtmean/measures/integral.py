@@ -26,10 +26,10 @@ def integrate(
     sample: Sample, weight: Weight, tails: Sequence[Tail], fitter: Fitter, quantity: str, notes: Notes
 ) -> Outcome:
     """Integrate ``weight`` over the sample, with each of ``tails`` replaced by its fit."""
-    return fitter.outcome(tails, partial(_integrate, sample, weight, quantity), quantity, notes)
+    return fitter.outcome(tails, partial(integrate_fits, sample, weight, quantity), quantity, notes)
 
 
-def _integrate(
+def integrate_fits(
     sample: Sample,
     weight: Weight,
     quantity: str,

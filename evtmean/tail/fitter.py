@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, runtime_checkable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from .statistics import Tail, TailPath
 
 # From the tails, their fits and the notes, to the quantity that the user asked for.
 FromFits = Callable[[Sequence[Tail], Sequence[ParetoFit], Notes], Outcome]
+# Several questions in one call share a tail, its notes, and so its fit.
+_LAST_FITS: WeakKeyDictionary[Tail, tuple["Fitter", ParetoFit]] = WeakKeyDictionary()
 
 
 class Fitter:
@@ -36,6 +39,11 @@ class Fitter:
         """Whether a path takes every k by default, and not a grid."""
         return False
 
+    @property
+    def has_bias(self) -> bool:
+        """Whether the index is known to keep a bias of first order, which its interval leaves out."""
+        return False
+
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
         raise NotImplementedError
 
@@ -43,9 +51,14 @@ class Fitter:
         """Read the options ``k`` and ``threshold``: where the tail of each side begins."""
         return k_for_each_side(k, self.least_k, threshold)
 
+    def _once(self, tail: Tail, notes: Notes) -> ParetoFit:
+        if tail not in _LAST_FITS or _LAST_FITS[tail][0] is not self:
+            _LAST_FITS[tail] = self, self(tail, notes)
+        return _LAST_FITS[tail][1]
+
     def outcome(self, tails: Sequence[Tail], from_fits: FromFits, quantity: str, notes: Notes) -> Outcome:
         """Fit ``tails`` and estimate ``quantity``. A path leaves out the k at which there is no fit."""
-        fits = [self(tail, notes) for tail in tails]
+        fits = [self._once(tail, notes) for tail in tails]
         undefined = [np.isnan(fit.gamma) for fit in fits]
         if np.any(undefined):
             if not np.ndim(tails[0].k):

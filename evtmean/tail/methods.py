@@ -81,6 +81,10 @@ class NamedFitter(Fitter):
         by_powers = self.kernel is None or isinstance(self.kernel, PowerKernel)
         return by_powers and self.name not in ("cml", "gpd", "epd")
 
+    @property
+    def has_bias(self) -> bool:
+        return self.name in ("hill", "kernel", "mean-of-order-p", "trimmed-hill")
+
     def __call__(self, tail: Tail, notes: Notes) -> fits.ParetoFit:
         match self.name:
             case "moment":
