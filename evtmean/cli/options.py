@@ -50,20 +50,31 @@ class Data:
         str | None, _file_option("--encoding", "NAME", "The text's encoding, such as cp1252.")
     ] = None
     missing: Annotated[
-        list[str] | None, _file_option("--missing", "TEXT", "A cell that means no value; may be repeated.")
+        list[str] | None,
+        _file_option("--missing", "TEXT", "A cell that means no value; may be repeated. none: all is data."),
     ] = None
     keep_totals: Annotated[
         bool, _file_option("--keep-totals", None, "Keep rows that look like totals as data.")
     ] = False
+    where: Annotated[
+        list[str] | None,
+        _file_option(
+            "--where", "COLUMN=VALUE", "Keep only such rows, or with != drop them; may be repeated."
+        ),
+    ] = None
+    table: Annotated[
+        str | None,
+        _file_option("--table", "WHICH", "Of tables stacked in a file: a number, words of a title, or all."),
+    ] = None
 
     @property
     def is_pair(self) -> bool:
         """Whether DATA is a bundled set of right-truncated pairs."""
         return self.column is None and reading.is_bundled_pair(self.source)
 
-    def read_column(self) -> reading.Reading:
-        """Load one column of numbers."""
-        return reading.read_column(self._opened(), column=self.column, **self._layout())
+    def read_column(self, **companions: Any) -> reading.Reading:
+        """Load one column of numbers, and the columns that give its counts, censoring or groups."""
+        return reading.read_column(self._opened(), column=self.column, **companions, **self._layout())
 
     def read_pair(self, truncated_by: str | None = None) -> reading.Reading:
         """Load two columns of numbers: ``--column`` and the one that truncates it."""
