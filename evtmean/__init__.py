@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import datasets, formulas
+from .data.known import Data
 from .diagnostics import diagnose
 from .errors import EvtmeanWarning, InputError
+from .measures.index import censored_ml, rho_path, tail_index, tail_index_path
 from .measures.mean import mean, mean_path
 from .measures.quantile import quantile, quantile_path
 from .measures.risk import (
@@ -19,7 +21,6 @@ from .measures.risk import (
 from .notes import Note
 from .results import ConfidenceInterval, Estimate, Path
 from .tail.choice import choose_k
-from .tail.index import censored_ml, rho_path, tail_index, tail_index_path
 from .tail.kernels import custom_kernel
 from .tail.product_limit import product_limit
 from .tail.second_order import second_order
@@ -35,6 +36,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "ConfidenceInterval",
+    "Data",
     "Estimate",
     "EvtmeanWarning",
     "InputError",

@@ -2,13 +2,15 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import EvtmeanWarning
+
+_MOST_NAMED = 5
 
 
 class Note(str):
@@ -59,9 +61,29 @@ class Notes:
     def __init__(self, *, along_path: bool = False) -> None:
         self._along_path = along_path
         self._by_kind: dict[str, Note] = {}
+        self._parts: dict[str, Notes] = {}
+
+    def part(self, label: str) -> "Notes":
+        """Return the notes that concern only one group or question, such as "p = 0.99"."""
+        return self._parts.setdefault(label, Notes())
+
+    def about(self, labels: Sequence[str]) -> tuple[Note, ...]:
+        """Return the notes that apply to one part; further labels name the parts within it."""
+        inner = self.part(labels[0]).about(labels[1:]) if labels else ()
+        return (*self._by_kind.values(), *inner)
 
     def __iter__(self) -> Iterator[Note]:
-        return iter(self._by_kind.values())
+        """Yield each note once. One that only some of the parts have names them."""
+        yield from self._by_kind.values()
+        holders: dict[Note, list[str]] = {}
+        for label, part in self._parts.items():
+            for note in part:
+                holders.setdefault(note, []).append(label)
+        for note, labels in holders.items():
+            count, total = len(labels), len(self._parts)
+            more = f" and {count - _MOST_NAMED} more" if count > _MOST_NAMED else ""
+            lead = f"For {', '.join(labels[:_MOST_NAMED])}{more}" if count < total else ""
+            yield Note.of(note.kind, str(note), warns=note.warns, count=count, total=total, lead=lead)
 
     def tell(self, kind: str, text: str, where: ArrayLike = True) -> None:
         """Record a fact about the result."""
@@ -83,26 +105,26 @@ class Notes:
 
     def update(self, other: "Notes") -> None:
         self._by_kind |= other._by_kind
+        self._parts |= other._parts
 
     def summarise(self, per_sample: Sequence["Notes"]) -> None:
         """Add the notes of samples that were estimated one by one; the first of a kind stands for all."""
         for notes in per_sample:
-            for note in notes:
+            for note in notes._by_kind.values():
                 if note.kind not in self._by_kind:
                     where = [note.kind in other._by_kind for other in per_sample]
                     self._add(note.kind, note.text, where, warns=note.warns)
+        for label in dict.fromkeys(label for notes in per_sample for label in notes._parts):
+            self.part(label).summarise([notes.part(label) for notes in per_sample])
 
     def publish(self) -> tuple[Note, ...]:
-        """Issue the warnings at the user's line, and return all notes."""
-        return published(self)
-
-
-def published(notes: Iterable[Note]) -> tuple[Note, ...]:
-    notes = tuple(notes)
-    for note in notes:
-        if note.warns:
-            warnings.warn(str(note), EvtmeanWarning, stacklevel=_depth_of_user_code())
-    return notes
+        """Issue the first warning of each kind at the user's line, and return all notes."""
+        notes, warned = tuple(self), set()
+        for note in notes:
+            if note.warns and note.kind not in warned:
+                warnings.warn(str(note), EvtmeanWarning, stacklevel=_depth_of_user_code())
+                warned.add(note.kind)
+        return notes
 
 
 def _depth_of_user_code() -> int:

@@ -1,11 +1,10 @@
 """What the estimators return."""
 
 import html
-import operator
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
 
 ALTERNATIVES = ("two-sided", "less", "greater")
+# Rows with labels are read one by one, so a screenful of them is shown whole.
+_MOST_LABELLED = 40
 
 
 class ConfidenceInterval(NamedTuple):
@@ -55,6 +56,8 @@ class _Result:
     notes: tuple[Note, ...] = ()
     labels: dict[str, Any] = field(default_factory=dict)
     _uncertainty: Uncertainty
+    # For groups and several questions: the tuple of notes that applies to each estimate.
+    _own_notes: Any = None
 
     @property
     def standard_error(self) -> Numbers:
@@ -103,6 +106,44 @@ class _Result:
             raise TypeError(f"This result holds {np.size(self.estimate)} estimates. Use its .estimate.")
         return float(self.estimate)
 
+    def __iter__(self) -> Iterator[Any]:
+        if not np.ndim(self.estimate):
+            raise TypeError("This result holds one estimate, so there is nothing to loop over.")
+        return (self[position] for position in range(len(self.estimate)))
+
+    def __getitem__(self, position: Any) -> Any:
+        """Return the part of an array of estimates at a position, as NumPy would index ``estimate``."""
+
+        def pick(value: Any) -> Any:
+            return scalar_or_array(value[position]) if np.ndim(value) else value
+
+        if not np.ndim(self.estimate) or isinstance(position, str):
+            raise TypeError("Only an array of estimates can be indexed, by position. Fields are attributes.")
+        estimate, notes, own_notes = pick(self.estimate), self.notes, None
+        if self._own_notes is not None and np.ndim(estimate):
+            own_notes = self._own_notes[position]
+            notes = tuple(dict.fromkeys(note for own in own_notes.flat for note in own))
+        elif self._own_notes is not None:
+            notes = self._own_notes[position]
+        return (type(self) if np.ndim(estimate) else Estimate)(
+            quantity=self.quantity,
+            method=self.method,
+            estimate=estimate,
+            n=pick(self.n),
+            k=pick(self.k),
+            gamma=pick(self.gamma),
+            tails=tuple(TailSummary(t.side, *map(pick, (t.k, t.threshold, t.gamma))) for t in self.tails),
+            details={name: pick(value) for name, value in self.details.items()},
+            notes=notes,
+            labels={name: pick(value) for name, value in self.labels.items()},
+            _uncertainty=Picked(self._uncertainty, position, self._worked_out),
+            _own_notes=own_notes,
+        )
+
+    @cached_property
+    def _worked_out(self) -> dict[Any, Any]:
+        return {}
+
     def _columns(self, confidence_level: float) -> dict[str, Numbers]:
         low, high = self.confidence_interval(confidence_level)
         return {
@@ -138,12 +179,15 @@ class _Result:
             name: np.broadcast_to(np.nan if value is None else value, shape).flatten()
             for name, value in self._columns(confidence_level).items()
         }
+        if self._own_notes is not None:
+            columns["notes"] = np.array([" ".join(own) for own in self._own_notes.flat], dtype=object)
         return pd.DataFrame({"quantity": self.quantity, "method": self.method, **columns})
 
     def _table(self) -> list[list[str]]:
         """Return a header and rows of text; a long result shows its two ends."""
         size = np.size(self.estimate)
-        shown = list(range(size)) if size <= 10 else [*range(5), *range(size - 5, size)]
+        cut = size > (_MOST_LABELLED if self.labels else 10)
+        shown = [*range(5), *range(size - 5, size)] if cut else list(range(size))
         titles = {"standard_error": "std. error", "low": "95% low", "high": "95% high"}
         columns = [
             [titles.get(name, name), *map(_text, np.broadcast_to(value, np.shape(self.estimate)).flat[shown])]
@@ -151,7 +195,7 @@ class _Result:
             if value is not None
         ]
         rows = [list(row) for row in zip(*columns, strict=True)]
-        if size > 10:
+        if cut:
             rows.insert(6, ["..."] * len(columns))
         return rows
 
@@ -188,6 +232,8 @@ def _text(value: Any) -> str:
 class Estimate(_Result):
     """One estimate with its uncertainty. With ``axis=``, ``by=`` or several p, the fields are arrays.
 
+    ``result[i]``, and a loop, then give the single estimates, each with its own notes.
+
     Attributes
     ----------
     quantity, method : str
@@ -218,35 +264,3 @@ class Path(_Result):
 
     def __len__(self) -> int:
         return len(self.k)
-
-    def __iter__(self) -> Iterator[Estimate]:
-        return (self[position] for position in range(len(self)))
-
-    @overload
-    def __getitem__(self, position: int) -> Estimate: ...
-
-    @overload
-    def __getitem__(self, position: slice) -> "Path": ...
-
-    def __getitem__(self, position: int | slice) -> "Estimate | Path":
-        def pick(value: Any) -> Any:
-            return scalar_or_array(value[position]) if np.ndim(value) else value
-
-        if not isinstance(position, slice):
-            position = operator.index(position)
-        return (Path if isinstance(position, slice) else Estimate)(
-            quantity=self.quantity,
-            method=self.method,
-            estimate=pick(self.estimate),
-            n=self.n,
-            k=pick(self.k),
-            gamma=pick(self.gamma),
-            tails=tuple(TailSummary(t.side, *map(pick, (t.k, t.threshold, t.gamma))) for t in self.tails),
-            details={name: pick(value) for name, value in self.details.items()},
-            notes=self.notes,
-            _uncertainty=Picked(self._uncertainty, position, self._worked_out),
-        )
-
-    @cached_property
-    def _worked_out(self) -> dict[Any, Any]:
-        return {}

@@ -49,13 +49,23 @@ def no_asymptotic_interval(what: str) -> InputError:
 
 @dataclass(frozen=True)
 class NormalError:
-    """A symmetric interval, whichever kind is asked for."""
+    """A normal error. With a ``scale`` it grows in proportion to that, and ``asymptotic`` is the papers'."""
 
     estimate: Numbers
     standard_error: Numbers
+    scale: Numbers = None
+    asymptotic: Numbers = None
 
     def limits(self, level: float, method: str) -> Limits:
-        return normal_limits(self.estimate, self.standard_error, level)
+        if method == "skewed" and self.scale is not None:
+            low, high = skewed_limits(self.estimate, self.standard_error, self.scale, level)
+        else:
+            papers = method == "asymptotic" and self.asymptotic is not None
+            low, high = normal_limits(
+                self.estimate, self.asymptotic if papers else self.standard_error, level
+            )
+        unknown = np.isinf(self.estimate)
+        return np.where(unknown, -np.inf, low), np.where(unknown, np.inf, high)
 
 
 @dataclass(frozen=True)
@@ -79,10 +89,10 @@ class Joined:
 
 @dataclass(frozen=True)
 class Picked:
-    """One position, or a slice, of a path. Its siblings share ``worked_out``, so a loop costs one pass."""
+    """Some of an array of estimates. Its siblings share ``worked_out``, so a loop costs one pass."""
 
     whole: Uncertainty
-    position: int | slice
+    position: Any
     worked_out: dict[Any, Any]
 
     @property

@@ -1,33 +1,41 @@
 """From a measure and the user's options to an estimate or a path."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
-from ..batch import Outcome, as_path, join, run_estimator
+from ..arrays import Ints, plain
+from ..batch import Outcome, as_path, join, stack
+from ..data.inputs import as_floats
+from ..data.prepare import as_sample
 from ..data.sample import Sample
 from ..default.averaged import average_over
-from ..default.sides import modelled_sides
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of
+from ..questions import ask, label_of
 from ..results import Estimate, Path
 from ..tail.checks import check_tail
-from ..tail.methods import Fitter, make_fitter, warn_unused
+from ..tail.fits import ParetoFit
+from ..tail.fitter import Fitter
+from ..tail.methods import Method
 from ..tail.second_order import SIDES
-from ..tail.selection import TAILS, k_for_each_side, path_ks, select_tail, sides_to_fit
-from ..tail.statistics import TailPath
+from ..tail.selection import TAILS, along_thresholds, path_ks, sides_to_fit
+from ..tail.statistics import Tail, TailPath
+from .approach import Approach, Fitting
 from .empirical import empirical
-from .integral import integrate
+from .integral import integrate_fits
 from .weights import Weight
 
 
 @dataclass(frozen=True)
 class Measure:
-    """``methods`` maps each method's name to that of its tail fit; None is the empirical estimate."""
+    """``methods`` maps the measure's own names for methods to tail fits; None is the empirical estimate.
+
+    Every other fit, formula and function serves it too.
+    """
 
     quantity: str
     weight: Weight
@@ -42,17 +50,30 @@ class Measure:
         one_of(tail, "tail", ["auto", *sides])
         return sides[0]
 
-    def fitted(
-        self, sample: Sample, fitter: Fitter, k: dict[str, int | str], tail: str, notes: Notes
-    ) -> Outcome:
-        tails = [select_tail(sample, side, k[side], notes) for side in sides_to_fit(sample, tail, k, notes)]
-        return integrate(sample, self.weight, tails, fitter, self.quantity, notes)
+    def answer(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        """``notes`` are this question's own; those on the fit go to ``fitting``."""
+        if fitter := fitting.approach.fitter:
+            return self.fitted(fitting, fitter, tail, notes)
+        if fitting.approach.label == "auto":
+            return self.default(fitting, tail, notes)
+        return self.empirical(fitting.sample, notes)
+
+    def fitted(self, fitting: Fitting, fitter: Fitter, tail: str, notes: Notes) -> Outcome:
+        return fitter.outcome(
+            fitting.tails(tail),
+            lambda tails, fits, _: self.from_fits(tails, fits, notes),
+            self.quantity,
+            fitting.notes,
+        )
+
+    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
+        return integrate_fits(tails[0].sample, self.weight, self.quantity, tails, fits, notes)
 
     def empirical(self, sample: Sample, notes: Notes) -> Outcome:
         return empirical(sample, self.weight)
 
-    def default(self, sample: Sample, k: dict[str, int | str] | None, tail: str, notes: Notes) -> Outcome:
-        return average_over(sample, self.weight, modelled_sides(sample, k, tail, notes), self.quantity, notes)
+    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        return average_over(fitting.sample, self.weight, fitting.model(tail), self.quantity, notes)
 
     def along(self, sample: Sample, fitter: Fitter, k: Any, tail: str, notes: Notes) -> Outcome:
         """Each k fits the tails that it would alone, so a signed sample's path may lose a tail at large k."""
@@ -73,62 +94,96 @@ class Measure:
         outcomes = [
             self._stretch(sample, fitter, part, fitted, notes) for part, fitted in stretches if len(part)
         ]
-        return join(outcomes, ks.shape) if len(outcomes) > 1 else outcomes[0]
+        return join(outcomes, (-1,)) if len(outcomes) > 1 else outcomes[0]
 
     def _stretch(self, sample: Sample, fitter: Fitter, ks: Ints, sides: list[str], notes: Notes) -> Outcome:
         tails = [TailPath(sample, side, ks) for side in sides]
         for tail in tails:
             check_tail(tail, notes)
-        return integrate(sample, self.weight, tails, fitter, self.quantity, notes)
+        return fitter.outcome(tails, self.from_fits, self.quantity, notes)
+
+
+def for_each(make: Callable[..., Measure], **arguments: Any) -> Measure | list[Measure]:
+    """Return the measure that the numbers ``arguments`` make, or one for each entry of lists."""
+    given = {
+        name: as_floats(value, name)
+        for name, value in arguments.items()
+        if np.iterable(value) and not isinstance(value, str)
+    }
+    if not given:
+        return make(**{name: plain(value) for name, value in arguments.items()})
+    sizes = {values.size for values in given.values()} - {1}
+    if any(values.ndim > 1 for values in given.values()) or len(sizes) > 1 or 0 in sizes:
+        found = " and ".join(f"{name} has shape {values.shape}" for name, values in given.items())
+        raise InputError(f"{found}. Give one number, or a flat list with an entry for each question.")
+    columns = np.broadcast_arrays(*(arguments | given).values())
+    return [make(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
 def estimate_measure(
-    measure: Measure,
+    measure: Measure | Sequence[Measure],
     x: Any,
     *,
-    method: str,
+    method: Method,
     k: Any,
     tail: str,
     axis: int | None,
     nan_policy: str,
+    by: Any = None,
     **options: Any,
 ) -> Estimate:
-    notes = Notes()
-    method, tail = one_of(method, "method", ["auto", *measure.methods]), measure.tail_option(tail)
-    fit_name = measure.methods.get(method)
-    fitter = make_fitter(fit_name, notes, method=method, **options) if fit_name else None
-    ks = k_for_each_side(k, fitter.least_k if fitter else 2)
-    if not fitter:
-        warn_unused(notes, method, k=None if method == "auto" else k, **options)
+    """Estimate one measure, or several of one kind from one fit."""
+    notes, measures = Notes(), [measure] if isinstance(measure, Measure) else measure
+    approach = Approach.of(method, measures[0].methods, notes, k=k, **options)
+    tails = [each.tail_option(tail) for each in measures]
 
     def estimator(sample: Sample, notes: Notes) -> Outcome:
-        if fitter:
-            return measure.fitted(sample, fitter, ks, tail, notes)
-        if method == "auto":
-            return measure.default(sample, None if k is None else ks, tail, notes)
-        return measure.empirical(sample, notes)
+        fitting = Fitting(approach, sample, notes)
+        if isinstance(measure, Measure):
+            return measure.answer(fitting, tails[0], notes)
+        pairs = zip(measure, tails, strict=True)
+        return stack(
+            [each.answer(fitting, side, notes.part(label_of(each.arguments))) for each, side in pairs]
+        )
 
-    return run_estimator(
+    return ask(
         estimator,
         x,
-        quantity=measure.quantity,
-        method=method,
+        quantity=measures[0].quantity,
+        method=approach.label,
         axis=axis,
         nan_policy=nan_policy,
         notes=notes,
-        arguments=measure.arguments,
+        arguments=measure.arguments if isinstance(measure, Measure) else [each.arguments for each in measure],
+        honours=approach.honours,
+        by=by,
     )
 
 
 def measure_path(
-    measure: Measure, x: Any, *, method: str, k: Any, tail: str, nan_policy: str, **options: Any
+    measure: Measure,
+    x: Any,
+    *,
+    method: Method,
+    k: Any,
+    tail: str,
+    nan_policy: str,
+    threshold: Any = None,
+    **options: Any,
 ) -> Path:
-    notes = Notes(along_path=True)
-    with_path = {name: fit for name, fit in measure.methods.items() if fit}
-    if isinstance(method, str) and method in {"auto", *measure.methods} - set(with_path):
-        raise InputError(f"method={method!r} has no path over k. Choose from: {', '.join(with_path)}.")
-    fitter = make_fitter(with_path[one_of(method, "method", with_path)], notes, method=method, **options)
-    sample = Sample.of(x, nan_policy, notes)
+    notes, tail = Notes(along_path=True), measure.tail_option(tail)
+    approach = Approach.of(method, measure.methods, notes, **options)
+    if not (fitter := approach.fitter):
+        with_path = ", ".join(name for name, fit in measure.methods.items() if fit)
+        raise InputError(f"method={method!r} has no path over k. Choose a tail fit, such as: {with_path}.")
+    sample = as_sample(x, nan_policy, notes, honours=fitter.honours, what=f"method={fitter.label!r}")
+
+    def at(value: float, notes: Notes) -> Outcome:
+        return measure.answer(Fitting(approach.at_threshold(value), sample, notes), tail, notes)
+
     with np.errstate(all="ignore"):
-        outcome = measure.along(sample, fitter, k, measure.tail_option(tail), notes)
-    return as_path(outcome, sample.n, measure.quantity, method, notes, measure.arguments)
+        if threshold is None:
+            outcome = measure.along(sample, fitter, k, tail, notes)
+        else:
+            outcome = along_thresholds(threshold, k, at, notes)
+    return as_path(outcome, sample.n, measure.quantity, fitter.label, notes, measure.arguments)

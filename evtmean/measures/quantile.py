@@ -1,25 +1,29 @@
 """Extreme quantiles, in either tail."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..arrays import Numbers
 from ..batch import Outcome
 from ..data.sample import Sample
-from ..default.averaged import average_over
-from ..default.sides import Side, modelled_sides
+from ..default.sides import Side
 from ..errors import InputError
 from ..notes import Notes
 from ..options import real_number
 from ..results import Estimate, Path
-from ..tail.index import summary
-from ..tail.methods import Fitter
-from ..tail.selection import path_ks, select_tail
+from ..tail.fits import ParetoFit
+from ..tail.fitter import Fitter
+from ..tail.methods import Method
+from ..tail.outcome import summary
+from ..tail.selection import path_ks
+from ..tail.statistics import Tail
+from .approach import Fitting
 from .empirical import empirical
-from .estimation import Measure, estimate_measure, measure_path
-from .integral import integrate
+from .estimation import Measure, estimate_measure, for_each, measure_path
 from .risk import RISK_FITS
 from .weights import QuantileWeight
 
@@ -32,30 +36,34 @@ class _Quantile(Measure):
     def _least_k(self, n: int) -> int:
         return math.ceil(n * self.weight.beyond * (1 - 1e-9))
 
-    def fitted(
-        self, sample: Sample, fitter: Fitter, k: dict[str, int | str], tail: str, notes: Notes
-    ) -> Outcome:
-        least = self._least_k(sample.n)
-        if least > 1 and np.all(sample.count(tail) <= least):
+    def _lies_in(self, sample: Sample, k: Numbers) -> Numbers:
+        """Whether the tail of k values holds the quantile. Under censoring its share is more than k/n."""
+        return (k > 0) & (sample.share(self.weight.side, np.maximum(k, 1)) >= self.weight.beyond * (1 - 1e-9))
+
+    def fitted(self, fitting: Fitting, fitter: Fitter, tail: str, notes: Notes) -> Outcome:
+        sample = fitting.sample
+        if self._least_k(sample.n) > 1 and not np.any(self._lies_in(sample, sample.count(tail) - 1)):
             notes.tell(
                 "in-body", f"The quantile lies in no {tail} tail that can be fitted, so it is the sample's."
             )
             return self.empirical(sample, notes)
-        top = select_tail(sample, tail, k[tail], notes)
-        if top.k >= least:
-            return integrate(sample, self.weight, [top], fitter, self.quantity, notes)
+        return super().fitted(fitting, fitter, tail, notes)
+
+    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
+        (top,), (fit,) = tails, fits
+        if np.all(self._lies_in(top.sample, top.k)):
+            return super().from_fits(tails, fits, notes)
         notes.tell(
             "in-body", f"At k = {top.k} the quantile lies inside the threshold, so it is the sample's."
         )
-        return replace(self.empirical(sample, notes), tails=[summary(top, fitter(top, notes).gamma)])
+        return replace(self.empirical(top.sample, notes), tails=[summary(top, fit.gamma)])
 
-    def default(self, sample: Sample, k: dict[str, int | str] | None, tail: str, notes: Notes) -> Outcome:
-        least = self._least_k(sample.n)
-        sides = modelled_sides(sample, k, tail, notes)
-        if sides and _needs_a_model(sides[0], least):
-            return average_over(sample, self.weight, sides, self.quantity, notes)
+    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        sides = fitting.model(tail)
+        if sides and _needs_a_model(sides[0], self._least_k(fitting.sample.n)):
+            return super().default(fitting, tail, notes)
         notes.tell("in-body", "The quantile is the sample's own, with a distribution-free interval.")
-        return replace(self.empirical(sample, notes), details={"probability_infinite": 0.0})
+        return replace(self.empirical(fitting.sample, notes), details={"probability_infinite": 0.0})
 
     def empirical(self, sample: Sample, notes: Notes) -> Outcome:
         notes.warn(
@@ -89,22 +97,26 @@ def _quantile(p: float) -> Measure:
 
 def quantile(
     x: Any,
-    p: float,
+    p: Any,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     k: Any = None,
     rho: float | str | None = None,
     tail: str = "auto",
     axis: int | None = None,
     nan_policy: str = "raise",
+    threshold: Any = None,
+    by: Any = None,
+    **options: Any,
 ) -> Estimate:
     """Estimate the value q with P(X <= q) = p, which may lie far beyond the sample.
 
     Parameters
     ----------
     x : array_like
-    p : float
-        Between 0 and 1. From 1/2 up the right tail is fitted, and below it the left.
+    p : float or list
+        Between 0 and 1. From 1/2 up the right tail is fitted, and below it the left. The entries of a list
+        share one fit, and make the last axis of the result.
     method : str
         - "auto": this package's default, as in `mean`.
         - "weissman": a Pareto tail with Hill's index.
@@ -112,15 +124,18 @@ def quantile(
         - "least-squares": the second-order tail that least squares fits.
         - "cml": Li, Peng and Yang's, from the fit of `censored_ml`.
         - "empirical": no fitted tail.
+        - Any other fit, formula or function, as in `mean`.
     k : int or str, optional
         As in `mean`. A quantile inside the threshold is the sample's, with a distribution-free interval.
     rho : float or "estimate", optional
         The second-order parameter: by default estimated, or -1 for "least-squares".
-    tail, axis, nan_policy
+    tail, axis, nan_policy, threshold, by, **options
         As in `mean`.
     """
+    measure = for_each(_quantile, p=p)
+    options.update(rho=rho, threshold=threshold, by=by)
     return estimate_measure(
-        _quantile(p), x, method=method, k=k, tail=tail, axis=axis, nan_policy=nan_policy, rho=rho
+        measure, x, method=method, k=k, tail=tail, axis=axis, nan_policy=nan_policy, **options
     )
 
 
@@ -128,11 +143,14 @@ def quantile_path(
     x: Any,
     p: float,
     *,
-    method: str = "weissman",
+    method: Method = "weissman",
     k: Any = None,
     rho: float | str | None = None,
     tail: str = "auto",
     nan_policy: str = "raise",
+    threshold: Any = None,
+    **options: Any,
 ) -> Path:
     """Return `quantile` along k, from the first k whose tail holds it. ``k`` is as in `tail_index_path`."""
-    return measure_path(_quantile(p), x, method=method, k=k, tail=tail, nan_policy=nan_policy, rho=rho)
+    options.update(rho=rho, threshold=threshold)
+    return measure_path(_quantile(p), x, method=method, k=k, tail=tail, nan_policy=nan_policy, **options)

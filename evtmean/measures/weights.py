@@ -141,24 +141,34 @@ def deviation_weight(r: float, part: str, *, leading_only: bool = False) -> Powe
 
 
 @dataclass(frozen=True)
-class ShortfallWeight(Weight):
-    """Equal weight on the top share ``beyond`` of the law."""
+class OneTailWeight(Weight):
+    """A weight that lies within the share ``beyond`` of the law on its ``side``."""
 
     beyond: float
+    side: str = "right"
+
+    @property
+    def plateau(self) -> float:
+        return self.beyond if self.side == "right" else 1.0
+
+    def toward(self, side: str) -> Weight | None:
+        return replace(self, side="right") if side == self.side else None
+
+
+class ShortfallWeight(OneTailWeight):
+    """Equal weight on all of that share."""
 
     @property
     def gamma_limit(self) -> float:
         return 1.0
 
-    @property
-    def plateau(self) -> float:
-        return self.beyond
-
     def cumulative(self, s: Numbers) -> Numbers:
-        return np.minimum(s / self.beyond, 1.0)
+        if self.side == "right":
+            return np.minimum(s / self.beyond, 1.0)
+        return 1 - np.minimum((1 - s) / self.beyond, 1.0)
 
     def density(self, s: Numbers) -> Numbers:
-        return (s <= self.beyond) / self.beyond
+        return ((s if self.side == "right" else 1 - s) <= self.beyond) / self.beyond
 
     def tail_integral(self, share: Numbers, exponent: Numbers, logs: int = 0) -> Numbers:
         end, power = np.minimum(self.beyond / share, 1.0), 1 - exponent
@@ -166,23 +176,12 @@ class ShortfallWeight(Weight):
         return integral * (np.log(end) - 1 / power) if logs else integral
 
 
-@dataclass(frozen=True)
-class QuantileWeight(Weight):
-    """All weight at the point that leaves a share ``beyond`` of the law on its ``side``."""
-
-    beyond: float
-    side: str = "right"
+class QuantileWeight(OneTailWeight):
+    """All weight at the point where that share begins."""
 
     @property
     def gamma_limit(self) -> float:
         return np.inf
-
-    @property
-    def plateau(self) -> float:
-        return self.beyond
-
-    def toward(self, side: str) -> Weight | None:
-        return replace(self, side="right") if side == self.side else None
 
     def cumulative(self, s: Numbers) -> Numbers:
         # The margin allows for p and 1 - p being inexact in binary.
