@@ -1,38 +1,69 @@
 """Derive the asymptotics of tail estimators, and check printed formulas."""
 
 from .data import estimator
-from .engine.law import Law, asymptotics, covariance
+from .engine import symbols
 from .engine.statistics import (
+    at_level,
     body_sum,
+    kaplan_meier,
+    level_integral,
     log_moment,
     maximum_likelihood,
+    order_statistic,
     power_moment,
+    sample_mean,
     solve,
     spacings,
     tail_mean,
     threshold,
+    true_measure,
+    true_quantile,
+    true_shortfall,
+    true_value,
+    weighted_body,
 )
-from .engine.symbols import K, fraction, gamma, rho, u, y
+from .engine.symbols import A, K, R, U, fraction, gamma, k, mu, rho, s, t, tail_scale, u, uncensored, y
 from .judge.checking import check
+from .law import Law, asymptotics, covariance
 
 __all__ = [
+    "A",
     "K",
     "Law",
+    "R",
+    "U",
     "asymptotics",
+    "at_level",
     "body_sum",
     "check",
     "covariance",
     "estimator",
     "fraction",
     "gamma",
+    "k",
+    "kaplan_meier",
+    "level_integral",
     "log_moment",
     "maximum_likelihood",
+    "mu",
+    "order_statistic",
     "power_moment",
     "rho",
+    "s",
+    "sample_mean",
     "solve",
     "spacings",
+    "symbols",
+    "t",
     "tail_mean",
+    "tail_scale",
     "threshold",
+    "true_measure",
+    "true_quantile",
+    "true_shortfall",
+    "true_value",
     "u",
+    "uncensored",
+    "weighted_body",
     "y",
 ]

@@ -11,10 +11,12 @@ import numpy as np
 import typer
 
 from evtmean.cli.options import Json
-from evtmean.cli.output import json_ready, write_whole
+from evtmean.cli.output import json_ready, print_document
 from evtmean.errors import InputError
+from evtmean.files import check_outputs, write_whole
 from evtmean.options import one_of, real_number
 
+from .judge import checking
 from .judge.claims import Finding, judge, with_simulation
 from .language.claims_file import located, read_claims
 from .language.limits import time_limit
@@ -59,8 +61,7 @@ def verify(
     seconds = real_number(seconds, "--time-limit", 0, 1e6)
     if explain is not None and only:
         raise InputError("Give either --explain or --only, not both.")
-    if claims and output and output.exists() and claims.exists() and output.samefile(claims):
-        raise InputError("--output is the claims file itself. Choose another name.")
+    check_outputs(output, inputs=[str(claims)] if claims else [])
     findings = _of_file(claims, only, explain, seconds) if claims else _of_ledger(only, explain)
     if simulate:
         findings = _simulated(findings, seed)
@@ -130,7 +131,7 @@ def _of_file(path: Path, only: list[str] | None, explain: str | None, seconds: f
     findings = []
     for statement in with_progress(statements, "Deriving", len(statements)):
         with located(f"{path}: {statement.name}"), time_limit(seconds, too_long):
-            findings += [finding for finding in statement.findings() if finding.claim.name in wanted]
+            findings += [finding for finding in checking.findings(statement) if finding.claim.name in wanted]
     return findings
 
 
@@ -155,4 +156,4 @@ def _emit(document: str, output: Path | None) -> None:
     if output:
         write_whole(output, document)
     else:
-        print(document, end="")
+        print_document(document)

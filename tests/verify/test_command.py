@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import evtmean as em
 from evtmean import verify as v
 from evtmean.cli import app
+from evtmean.verify.judge import checking
 from evtmean.verify.language.claims_file import read_claims
 
 # A time limit can expire inside a garbage collector's callback, where Python only warns. It then fires again.
@@ -232,7 +233,7 @@ def test_any_table_is_read_or_refused(tmp_path_factory, changes):
         "version = 1\n[[claim]]\n" + "\n".join(f"{key} = {value}" for key, value in table.items())
     )
     try:
-        findings = read_claims(path)[0].findings()
+        findings = checking.findings(read_claims(path)[0])
     except em.InputError:
         return
     assert findings[0].verdict == "refuted"

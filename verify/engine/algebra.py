@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.polys.rings import PolyRing
 
 from .domain import Domain
+from .statistics import TrueMeasure
 from .symbols import Expr
 
 EVERYWHERE = Domain()
@@ -63,6 +64,8 @@ class _Form:
             return self.rewrite(node.base) ** node.exp
         if node.is_Pow or isinstance(node, sp.exp):
             return self._power(*(node.args if node.is_Pow else (sp.E, node.exp)))
+        if isinstance(node, TrueMeasure):
+            return self._atom(node)
         if not node.is_Function or not all(isinstance(argument, sp.Expr) for argument in node.args):
             return self._atom(node)
         arguments = [simplified(argument, self.domain) for argument in node.args]

@@ -13,9 +13,8 @@ from . import process
 from .algebra import simplified
 from .domain import Condition, Domain
 from .integrals import KINKED, integrate, may_converge, quadrature
-from .process import A
 from .statistics import Root, Statistic, outermost, template
-from .symbols import Expr, is_rounded, y
+from .symbols import A, Expr, is_rounded, y
 
 _STEPPED = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.DiracDelta, sp.Integral, sp.Derivative, sp.Sum, sp.Subs)
 

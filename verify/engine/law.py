@@ -8,9 +8,6 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from ..judge.simulation import Simulation, check_law
-from ..language.parser import as_estimator, parse_conditions
-from ..language.printing import latex, text
 from . import process
 from .delta import Derivation, evaluated, outermost_integrals
 from .domain import Domain
@@ -33,18 +30,8 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Law:
-    """estimator ~ limit + scale (bias A(n/k) + sqrt(variance / k) N(0, 1)). `asymptotics` makes one.
-
-    Attributes
-    ----------
-    expression, limit, bias, variance : SymPy expression
-    scale : SymPy expression
-        1 for a function of the excess ratios. With the threshold or the body it is a product of powers of
-        k/n and U = U(n/k).
-    domain : SymPy boolean
-        The conditions for the law to hold, besides gamma > 0 and rho < 0.
-    """
+class Expansion:
+    """What `Law` shows to users."""
 
     expression: Expr
     limit: Expr
@@ -83,34 +70,20 @@ class Law:
             raise InputError(f"A value is needed for {', '.join(missing)}: pass {missing[0]}=...")
         inside = Domain.of(self.domain).points(point, point)
         if next(inside, None) != point:
-            where = "" if self.domain is sp.true else f" and {text(self.domain)}"
+            where = "" if self.domain is sp.true else f" and {self.domain}"
             raise InputError(f"The law holds only for gamma > 0 and rho < 0{where}.")
         values = {name: evaluated(form.xreplace(point)).evalf() for name, form in forms.items()}
         if not all(value.is_Number and value.is_finite for value in values.values()):
             raise InputError("The law has no finite value there, or its kernel is unspecified.")
         return {name: float(value) for name, value in values.items()}
 
+    def limit_of(self, part: Expr) -> Expr:
+        """Return the limit of any expression in statistics, on this law's domain."""
+        return self._derivation.jet(with_scores(part)[0]).limit
+
     def influence(self) -> Expr:
         """Return phi on (0, 1): the part of the noise that comes from there is the integral of phi dW."""
         return self._derivation.influence(self._regular) / self.scale
-
-    def simulate(
-        self, *, k: int = 2000, n: int | None = None, runs: int = 2000, rng: Any = 0, **parameters: float
-    ) -> Simulation:
-        """Run the estimator on simulated data, and set the result beside this law.
-
-        Parameters
-        ----------
-        k, n : int
-            The number of top values, and the size of a sample. By default n is 2 k for a function of the
-            excess ratios, which does not feel n, and otherwise 50 k.
-        runs : int
-            The number of samples.
-        rng : int or numpy.random.Generator
-        **parameters : float
-            Values of gamma, of rho (default -1) and of every other symbol.
-        """
-        return check_law(self, k=k, n=n, runs=runs, rng=rng, parameters=parameters)
 
     def steps(self) -> list[Step]:
         derivation, jet = self._derivation, self._derivation.jet(self._regular)
@@ -126,7 +99,7 @@ class Law:
             definition, unknowns, limits, _ = system.args
             kind = "make these zero" if isinstance(system, Root) else "maximize the likelihood of the density"
             steps += [
-                Step(f"The unknowns {text(unknowns)} {kind}", definition),
+                Step(f"The unknowns {', '.join(each.name for each in unknowns)} {kind}", definition),
                 Step("They are linearized in their equations' statistics, at", limits),
             ]
         names = {each: f"S{number}" for number, each in enumerate(jet.gradient, 1)}
@@ -151,51 +124,8 @@ class Law:
             Step("The variance, by the delta method", self.variance),
         ]
 
-    def __repr__(self) -> str:
-        rows = {name: getattr(self, name) for name in ("limit", "bias", "variance", "scale", "domain")}
-        idle = {"scale": sp.S.One, "domain": sp.true}
-        return "\n".join(
-            f"{name:9} {text(value)}" for name, value in rows.items() if value is not idle.get(name)
-        )
 
-    def _repr_latex_(self) -> str:
-        error = r"b\,A(n/k) + \sqrt{v/k}\;\mathcal{N}(0, 1)"
-        error = error if self.scale == 1 else rf"{latex(self.scale)} \left({error}\right)"
-        rows = [
-            rf"{latex(self.expression)} &\approx {latex(self.limit)} + {error}",
-            f"b &= {latex(self.bias)}",
-            f"v &= {latex(self.variance)}",
-        ]
-        if self.domain is not sp.true:
-            rows.append(rf"&\text{{for }} {latex(self.domain)}")
-        return r"$\displaystyle \begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}$"
-
-
-def asymptotics(expression: Any, *, domain: Any = None) -> Law:
-    """Derive the limit, asymptotic bias and variance of an estimator written in tail statistics.
-
-    Parameters
-    ----------
-    expression : SymPy expression or str
-        A smooth function of `log_moment`, `power_moment`, `spacings`, `tail_mean`, `threshold`, `body_sum`
-        and the results of `solve` and `maximum_likelihood`. Any other symbol is a real parameter.
-    domain : inequality, list of them, or str, optional
-        What may be assumed of gamma, rho and the parameters. The law's own conditions are added to it.
-
-    Raises
-    ------
-    InputError
-        If an integral diverges, or the expression is not smooth at the limit.
-
-    Examples
-    --------
-    >>> from evtmean import verify as v
-    >>> v.asymptotics(v.log_moment(2) / (2 * v.log_moment(1)))
-    limit     gamma
-    bias      (1 - rho)**(-2)
-    variance  2*gamma**2
-    """
-    expression = as_estimator(expression)
+def expand(expression: Expr, domain: Any = None) -> Expansion:
     regular = with_scores(expression)[0]
     derivation = _prepared(regular, domain)
     jet = derivation.jet(regular)
@@ -206,18 +136,10 @@ def asymptotics(expression: Any, *, domain: Any = None) -> Law:
         raise InputError(f"The integrals diverge: no parameters were found with {found.as_boolean()}.")
     parts = jet.limit, bias / scale, variance / scale**2
     limit, bias, variance = (_finished(derivation, part) for part in parts)
-    return Law(expression, limit, bias, variance, scale, found.as_boolean(), derivation)
+    return Expansion(expression, limit, bias, variance, scale, found.as_boolean(), derivation)
 
 
-def covariance(first: Any, second: Any, *, domain: Any = None) -> Expr:
-    """Return k times the asymptotic covariance of two estimators, in units of the product of their scales.
-
-    It holds where both laws do. The arguments are as in `asymptotics`.
-    """
-    return covariance_of(asymptotics(first, domain=domain), asymptotics(second, domain=domain))
-
-
-def covariance_of(first: Law, second: Law) -> Expr:
+def covariance_of(first: Expansion, second: Expansion) -> Expr:
     derivation = Derivation(Domain.of([first.domain, second.domain]))
     value = derivation.covariance(*(law._derivation.jet(law._regular) for law in (first, second)))
     return _finished(derivation, value / (first.scale * second.scale))
@@ -238,8 +160,6 @@ def truncated_variance(derivation: Derivation, expression: Expr, ratio: Expr) ->
 
 def _prepared(expression: Expr, domain: Any) -> Derivation:
     """Find first where the statistics have variances, since signs known there simplify every later step."""
-    if isinstance(domain, str):
-        domain = parse_conditions(domain, {symbol.name: symbol for symbol in expression.free_symbols})
     derivation = Derivation(Domain.of(domain))
     for statistic in outermost(expression):
         if not isinstance(statistic, Implicit) and not template(statistic)[1]:

@@ -16,9 +16,8 @@ import sympy as sp
 
 from .integrals import integral_above, integral_below, partial_integral, terms_of
 from .statistics import BodySum, Spacings, TailMean, Threshold
-from .symbols import Expr, U, fraction, gamma, rho, u, y
+from .symbols import A, B, Expr, U, fraction, gamma, rho, u, y
 
-A, B = sp.Symbol("A", real=True), sp.Symbol("B", real=True)
 LOG_EXCESS = -gamma * sp.log(u) + A * (u**-rho - 1) / rho + A * B * (u ** (-2 * rho) - 1) / (2 * rho)
 
 # Integrates a function of u over (0, 1), and keeps account of the conditions for that.

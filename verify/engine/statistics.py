@@ -8,7 +8,7 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from .symbols import Expr, exact, mu, u, y
+from .symbols import Builtin, Expr, exact, fraction, mu, t, u, uncensored, y
 
 
 class Statistic(sp.Function):  # type: ignore[misc]
@@ -19,7 +19,7 @@ class Statistic(sp.Function):  # type: ignore[misc]
 
     @property
     def bound(self) -> set[Expr]:
-        return {u, y}
+        return {u, y, uncensored}
 
     @property
     def free_symbols(self) -> set[Expr]:
@@ -100,11 +100,102 @@ class Threshold(Statistic):
 class BodySum(Statistic):
     @property
     def truth(self) -> Expr:
-        """The symbol for the true premium of this order; order 1 is the mean."""
-        return mu if self.args[0] == 1 else sp.Symbol(f"mu_{self.args[0]}", positive=True)
+        return true_premium(self.args[0])
 
     def typeset(self, *arguments: str) -> str:
         return rf"B_k^{{({arguments[0]})}}"
+
+
+class WeightedBody(Statistic):
+    """The argument is a weight J(u), where u is the probability of a larger value."""
+
+    @property
+    def truth(self) -> Expr:
+        return TrueMeasure(self.args[0])
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"B_k\!\left[{arguments[0]}\right]"
+
+
+class TrueMeasure(sp.Function):  # type: ignore[misc]
+    """The integral of J(u) U(1/u) over (0, 1): a constant of the whole law, about which nothing is known."""
+
+    is_real = True
+    is_number = False
+    # Its own u, since a constant may stand in an integral over the other.
+    share = Builtin("u", positive=True)
+
+    @classmethod
+    def eval(cls, weight: Expr) -> Expr:
+        constant, rest = sp.powsimp(weight.xreplace({u: cls.share})).as_independent(cls.share, as_Add=False)
+        base, power = rest.as_base_exp()
+        if rest == 1:
+            return constant * mu
+        # A power is scaled to the hazard premium's weight r u^(r-1).
+        order = power + 1 if base == cls.share and not power.has(base) else sp.S.One
+        return None if weight == order * rest else constant / order * cls(order * rest, evaluate=False)
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        return set(self.args[0].free_symbols - {self.share})
+
+    @property
+    def _order(self) -> Expr:
+        order, rest = self.args[0].as_independent(self.share, as_Add=False)
+        return order if order.is_Symbol and rest == self.share ** (order - 1) else None
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"mu_{self._order}" if self._order else f"true_measure({printer._print(self.args[0])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        index = printer._print(self._order) if self._order else f"[{printer._print(self.args[0])}]"
+        return rf"\mu_{{{index}}}" + ("" if exp is None else f"^{{{exp}}}")
+
+
+class SampleMean(Statistic):
+    """The argument is a function of y, whose mean is taken over all n values."""
+
+    @property
+    def summand(self) -> Expr:
+        return self.args[0]
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"\left\langle {arguments[0]} \right\rangle_n"
+
+
+class AtLevel(Statistic):
+    """The arguments are an expression and t. All of the expression is taken at t k in place of k."""
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"\left[{arguments[0]}\right]_{{({arguments[1]})\,k}}"
+
+
+class LevelIntegral(Statistic):
+    """The arguments are an expression in `t` and the two ends."""
+
+    @property
+    def bound(self) -> set[Expr]:
+        return {t}
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"\int_{{{arguments[1]}}}^{{{arguments[2]}}} {arguments[0]} \,dt"
+
+
+class KaplanMeier(Statistic):
+    """The argument is an expression, taken on the product limit in place of the empirical law."""
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"\left[{arguments[0]}\right]_{{\mathrm{{KM}}}}"
+
+
+class TrueValue(Statistic):
+    """The argument is an expression, taken on the true law in place of the empirical one."""
+
+    def typeset(self, *arguments: str) -> str:
+        return rf"\left[{arguments[0]}\right]_{{F}}"
 
 
 class Implicit(Statistic):
@@ -112,7 +203,7 @@ class Implicit(Statistic):
 
     @property
     def bound(self) -> set[Expr]:
-        return {u, y, *self.args[1]}
+        return {u, y, uncensored, *self.args[1]}
 
     def sibling(self, position: int) -> Expr:
         return self.func(*self.args[:3], position)
@@ -140,6 +231,12 @@ _NAMES = {
     Spacings: "spacings",
     Threshold: "threshold",
     BodySum: "body_sum",
+    WeightedBody: "weighted_body",
+    SampleMean: "sample_mean",
+    AtLevel: "at_level",
+    LevelIntegral: "level_integral",
+    KaplanMeier: "kaplan_meier",
+    TrueValue: "true_value",
 }
 
 threshold = Threshold()
@@ -151,6 +248,17 @@ def _argument(value: Any, name: str, without: tuple[Expr, ...]) -> Expr:
         raise InputError(f"{name} must be a quantity, not {expression}.")
     if misplaced := [symbol for symbol in without if symbol in expression.free_symbols]:
         raise InputError(f"{name} cannot depend on {misplaced[0]}. For such a statistic, use tail_mean.")
+    return expression
+
+
+def _fixed(value: Any, name: str, without: tuple[Expr, ...] = (u, y)) -> Expr:
+    expression = exact(value, name)
+    if (
+        not isinstance(expression, sp.Expr)
+        or expression.has(Statistic)
+        or expression.free_symbols & {*without}
+    ):
+        raise InputError(f"{expression} is not allowed as {name}, which must not depend on the data.")
     return expression
 
 
@@ -176,7 +284,7 @@ def spacings(kernel: Any) -> Expr:
 def tail_mean(f: Any) -> Expr:
     """Return the mean over the top k of ``f``, an expression in y = X_i / threshold and u = i/(k+1)."""
     f = _argument(f, "the argument of tail_mean", ())
-    return TailMean(f) if f.free_symbols & {u, y} else f
+    return TailMean(f) if f.free_symbols & {u, y, uncensored} else f
 
 
 def body_sum(r: Any = 1) -> Expr:
@@ -188,6 +296,83 @@ def body_sum(r: Any = 1) -> Expr:
     if r.has(Statistic) or r.is_nonpositive:
         raise InputError(f"r={r} is out of range: body_sum needs a fixed r above 0.")
     return BodySum(r)
+
+
+def weighted_body(weight: Any) -> Expr:
+    """Return the values up to the threshold, the i-th largest times the integral of ``weight`` over its share.
+
+    ``weight`` is an expression in `u`, and that share is ((i-1)/n, i/n). The weight 1 gives ``body_sum()``.
+    """
+    constant, rest = _fixed(weight, "the weight", (y,)).as_independent(u, as_Add=False)
+    return constant * (body_sum() if rest == 1 else WeightedBody(rest))
+
+
+def true_measure(weight: Any) -> Expr:
+    """Return the true value of the measure with this weight: the integral of J(u) U(1/u) over (0, 1)."""
+    return TrueMeasure(_fixed(weight, "the weight", (y,)))
+
+
+def true_premium(r: Any) -> Expr:
+    """Return the true hazard premium of order ``r``, which prints as mu_r. Order 1 is the mean."""
+    r = _fixed(r, "r")
+    return TrueMeasure(r * u ** (r - 1))
+
+
+def sample_mean(f: Any) -> Expr:
+    """Return the mean over all n values of ``f``, an expression in y = X_i / threshold."""
+    f = _argument(f, "the argument of sample_mean", (u,))
+    return SampleMean(f) if y in f.free_symbols else f
+
+
+def at_level(expression: Any, level: Any) -> Expr:
+    """Return an expression with the whole part of ``level`` times k in place of k. Nested levels multiply."""
+    expression, level = _argument(expression, "the expression", (u, y)), _fixed(level, "the level")
+    if level.is_negative:
+        raise InputError(f"The level {level} is out of range: it is a positive multiple of k.")
+    return expression if level == 1 else AtLevel(expression, level)
+
+
+def order_statistic(level: Any) -> Expr:
+    """Return the value with ``level`` times k values above it. Level 1 is the threshold."""
+    return at_level(threshold, level)
+
+
+def level_integral(expression: Any, low: Any, high: Any) -> Expr:
+    """Return the integral over `t` of an expression in statistics at the level t.
+
+    On data it is the sum over the whole j with low < j/k <= high of the expression at t = j/k, over k.
+    """
+    expression = _argument(expression, "the integrand", (u, y))
+    expression = expression.xreplace({each: t for each in expression.free_symbols if each.name == t.name})
+    low, high = _fixed(low, "the lower end", (u, y, t)), _fixed(high, "the upper end", (u, y, t))
+    if expression.has(LevelIntegral):
+        raise InputError("An integral over levels cannot hold another.")
+    if low.is_negative or (high - low).is_nonpositive:
+        raise InputError(f"The levels from {low} to {high} are out of range: 0 <= low < high is needed.")
+    return LevelIntegral(expression, low, high)
+
+
+def kaplan_meier(expression: Any) -> Expr:
+    """Return an expression in the excess ratios of censored data, with Kaplan and Meier's weights.
+
+    The product limit beyond the threshold stands for the rank `u`, and its jumps for the weights 1/k.
+    """
+    return KaplanMeier(_argument(expression, "the expression", (u, y)))
+
+
+def true_value(expression: Any) -> Expr:
+    """Return what an expression is on the true law, without the noise of a sample."""
+    return TrueValue(_argument(expression, "the expression", (u, y)))
+
+
+def true_quantile(p: Any) -> Expr:
+    """Return the true value that is exceeded with probability ``p``. For 0 it is the endpoint."""
+    return true_value(order_statistic(_fixed(p, "p") / fraction))
+
+
+def true_shortfall(p: Any) -> Expr:
+    """Return the true mean of the values above `true_quantile` at ``p``."""
+    return true_value(at_level(threshold * power_moment(1), _fixed(p, "p") / fraction))
 
 
 def _unknowns(kind: type[Implicit], system: Expr, limits: Mapping[Expr, Any]) -> tuple[Expr, ...]:

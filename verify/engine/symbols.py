@@ -11,16 +11,30 @@ from evtmean.errors import InputError
 Expr: TypeAlias = Any
 Point: TypeAlias = dict[Expr, Expr]
 
+
+class Builtin(sp.Symbol):  # type: ignore[misc]
+    """A symbol that no user's symbol equals, whatever its name and assumptions."""
+
+
 gamma = sp.Symbol("gamma", positive=True)
 rho = sp.Symbol("rho", negative=True)
+# The same two before a domain has settled their signs. SymPy would reduce gamma > -1 to True.
+real_gamma, real_rho = Builtin("gamma", real=True), Builtin("rho", real=True)
 
 # Bound inside a statistic: the rank i/(k+1), and the excess ratio X_i / threshold.
 u = sp.Symbol("u", positive=True)
 y = sp.Symbol("y", positive=True)
 K = sp.Function("K")(u)
+uncensored = Builtin("uncensored", nonnegative=True)  # 1 for an observed value and 0 for a censored one
+# The level in an integral over levels; and with s, the arguments of a tail copula.
+s, t = Builtin("s", positive=True), Builtin("t", positive=True)
+R = sp.Function("R", nonnegative=True)
 
 fraction = sp.Symbol("fraction", positive=True)  # k/n
-U = sp.Symbol("U", positive=True)  # U(n/k), the threshold's true value
+k = Builtin("k", positive=True)
+U = Builtin("U", positive=True)  # U(n/k), the threshold's true value
+tail_scale = Builtin("tail_scale", positive=True)  # a(n/k), which is gamma U if gamma > 0
+A, B = Builtin("A", real=True), Builtin("B", real=True)  # the rates of the second and third order at n/k
 mu = sp.Symbol("mu", positive=True)
 
 SHARED = {symbol.name: symbol for symbol in (gamma, rho, u, y, fraction)}
@@ -35,7 +49,11 @@ def exact(value: Any, name: str = "expression") -> Expr:
     if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise InputError(f"{name} is not a finite real quantity: {value}.")
     swaps = {number: _as_fraction(float(number)) for number in value.atoms(sp.Float)}
-    swaps |= {s: SHARED[s.name] for s in value.atoms(sp.Symbol) if s.name in SHARED and not s.is_Dummy}
+    swaps |= {
+        each: SHARED[each.name]
+        for each in value.atoms(sp.Symbol)
+        if each.name in SHARED and not isinstance(each, sp.Dummy | Builtin)
+    }
     return value.xreplace(swaps)
 
 

@@ -1,7 +1,6 @@
 """A user's claims about one estimator."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -11,11 +10,12 @@ import sympy as sp
 from evtmean.errors import InputError
 
 from ..engine.domain import Domain
-from ..engine.law import Law, asymptotics
-from ..engine.statistics import Implicit, Statistic
-from ..engine.symbols import Expr, K, Point, exact, fraction, gamma, rho, u, y
+from ..engine.law import Expansion, expand
+from ..engine.statistics import Implicit
+from ..engine.symbols import Expr, K, exact, fraction, gamma, rho, u
 from ..language.parser import as_estimator, parse, parse_conditions
 from ..language.printing import text
+from ..language.statement import Statement
 from .claims import NUMERIC_ONLY, Claim, Experiment, Finding, Witness, judge, value_at
 from .quantities import ASquared, ATimesB, Bias, LimitOf, Variance, law_of
 from .simulation import Simulation, check_law
@@ -23,113 +23,83 @@ from .simulation import Simulation, check_law
 QUANTITIES = {"limit": LimitOf, "bias": Bias, "variance": Variance, "a_squared": ASquared, "a_b": ATimesB}
 
 
-@dataclass(frozen=True)
-class Statement:
-    """Claimed forms for an estimator's law, by the names in `QUANTITIES`, and perhaps where they hold."""
-
-    name: str
-    estimator: Expr
-    claimed: Mapping[str, Expr]
-    domain: list[Expr] | None = None
-    at: Point = field(default_factory=dict)
-    tolerance: float = 0.0
-
-    def __post_init__(self) -> None:
-        if not self.claimed:
-            raise InputError(f"Nothing is claimed. Give at least one of: {', '.join(QUANTITIES)}.")
-        for quantity, form in self.claimed.items():
-            if not isinstance(form, sp.Expr) or form.has(Statistic) or form.free_symbols & {u, y}:
-                raise InputError(
-                    f"The claimed {quantity} must be a formula in gamma, rho and the parameters."
-                )
-        if sp.Tuple(*self.domain or ()).has(Statistic, sp.Integral, K, u, y):
-            raise InputError("The domain must be written in gamma, rho and the parameters.")
-
-    @property
-    def names(self) -> list[str]:
-        return [self._named(part) for part in (*self.claimed, *["domain"] * (self.domain is not None))]
-
-    def findings(self) -> list[Finding]:
-        stated = Domain.of(self.domain)
-        if next(stated.points(), None) is None:
-            raise InputError("The domain seems empty: no point was found in it.")
-        if self.at and not self.at.items() <= next(stated.points(self.at, self.at), {}).items():
-            raise InputError("The point in at lies outside the domain (gamma > 0 and rho < 0).")
-        try:
-            law = law_of(self.estimator, assumed := stated.as_boolean())
-        except InputError:  # if the law exists somewhere else, it is the domain that is wrong
-            law = law_of(self.estimator, assumed := sp.true)
-        experiments = self._experiments(law)
-        found = [
-            judge(
-                Claim(
-                    name=self._named(quantity),
-                    what=f"{quantity} of {text(self.estimator)}",
-                    printed=form,
-                    definition=QUANTITIES[quantity](self.estimator),
-                    domain=assumed,
-                    at=self.at,
-                    tolerance=self.tolerance,
-                    experiment=experiments.get(quantity),
-                )
+def findings(statement: Statement) -> list[Finding]:
+    stated = Domain.of(statement.domain)
+    if next(stated.points(), None) is None:
+        raise InputError("The domain seems empty: no point was found in it.")
+    if (
+        statement.at
+        and not statement.at.items() <= next(stated.points(statement.at, statement.at), {}).items()
+    ):
+        raise InputError("The point in at lies outside the domain (gamma > 0 and rho < 0).")
+    try:
+        law = law_of(statement.estimator, assumed := stated.as_boolean())
+    except InputError:  # if the law exists somewhere else, it is the domain that is wrong
+        law = law_of(statement.estimator, assumed := sp.true)
+    experiments = _experiments(statement, law)
+    found = [
+        judge(
+            Claim(
+                name=statement.named(quantity),
+                what=f"{quantity} of {text(statement.estimator)}",
+                printed=form,
+                definition=QUANTITIES[quantity](statement.estimator),
+                domain=assumed,
+                at=statement.at,
+                tolerance=statement.tolerance,
+                experiment=experiments.get(quantity),
             )
-            for quantity, form in self.claimed.items()
-        ]
-        return found if self.domain is None else [*found, self._on_domain(stated, law)]
-
-    def _named(self, part: str) -> str:
-        return f"{self.name}.{part}" if self.name else part
-
-    def _on_domain(self, stated: Domain, law: Law) -> Finding:
-        """A claim for a domain on which the law does not hold throughout is wrong too."""
-        claim = Claim(
-            name=self._named("domain"),
-            what="where the law holds",
-            printed=stated.as_boolean(),
-            definition=law.domain,
         )
-        finding = Finding(
-            claim, law.domain, sp.true, "holds", "it implies the law's conditions", steps=law.steps
-        )
-        needed = [
-            each
-            for each in Domain.of(law.domain).conditions
-            if each.relation != "!=" and not stated.implies(each)
-        ]
-        if not needed:
-            return finding
-        for point in islice(stated.points(law.domain.free_symbols), 300):
-            for condition in needed:
-                if not condition.holds_at(point):
-                    witness = Witness(point, sp.true, sp.false)
-                    return replace(finding, verdict="refuted", basis="exact witness", witness=witness)
-        return replace(finding, verdict="undecided", basis=NUMERIC_ONLY)
+        for quantity, form in statement.claimed.items()
+    ]
+    return found if statement.domain is None else [*found, _on_domain(statement, stated, law)]
 
-    def _experiments(self, law: Law) -> dict[str, Experiment]:
-        symbols = (self.estimator.free_symbols | {gamma, rho}) - {fraction}
-        kernel = {K: 15 * (1 - u**2) ** 2 / 8} if self.estimator.has(K) else {}
-        forms = sp.Tuple(law.bias, law.variance)
-        if forms.free_symbols - symbols:  # they depend on the sample's size or scale
-            return {}
-        points = Domain.of(law.domain).points(symbols, {gamma: sp.S.Half, rho: sp.S.NegativeOne} | self.at)
-        point = next(
-            (p for p in islice(points, 10) if not value_at(forms, p | kernel).has(sp.nan, sp.zoo)), None
-        )
-        if point is None:
-            return {}
 
-        def simulated(rng: np.random.Generator) -> Simulation:
-            concrete = asymptotics(self.estimator.xreplace(kernel), domain=law.domain) if kernel else law
-            parameters = {symbol.name: point[symbol] for symbol in symbols}
-            runs = 300 if self.estimator.has(Implicit) else 1000
-            return check_law(
-                concrete, k=2000, n=None, runs=runs, rng=rng, parameters=parameters, progress=False
-            )
+def _on_domain(statement: Statement, stated: Domain, law: Expansion) -> Finding:
+    """A claim for a domain on which the law does not hold throughout is wrong too."""
+    claim = Claim(
+        name=statement.named("domain"),
+        what="where the law holds",
+        printed=stated.as_boolean(),
+        definition=law.domain,
+    )
+    finding = Finding(claim, law.domain, sp.true, "holds", "it implies the law's conditions", steps=law.steps)
+    needed = [
+        each
+        for each in Domain.of(law.domain).conditions
+        if each.relation != "!=" and not stated.implies(each)
+    ]
+    if not needed:
+        return finding
+    for point in islice(stated.points(law.domain.free_symbols), 300):
+        for condition in needed:
+            if not condition.holds_at(point):
+                witness = Witness(point, sp.true, sp.false)
+                return replace(finding, verdict="refuted", basis="exact witness", witness=witness)
+    return replace(finding, verdict="undecided", basis=NUMERIC_ONLY)
 
-        def experiment(quantity: str) -> Experiment:
-            return Experiment(point | kernel, lambda rng: simulated(rng).simulated[quantity])
 
-        return {quantity: experiment(quantity) for quantity in ("bias", "variance")}
+def _experiments(statement: Statement, law: Expansion) -> dict[str, Experiment]:
+    symbols = (statement.estimator.free_symbols | {gamma, rho}) - {fraction}
+    kernel = {K: 15 * (1 - u**2) ** 2 / 8} if statement.estimator.has(K) else {}
+    forms = sp.Tuple(law.bias, law.variance)
+    if forms.free_symbols - symbols:  # they depend on the sample's size or scale
+        return {}
+    points = Domain.of(law.domain).points(symbols, {gamma: sp.S.Half, rho: sp.S.NegativeOne} | statement.at)
+    point = next((p for p in islice(points, 10) if not value_at(forms, p | kernel).has(sp.nan, sp.zoo)), None)
+    if point is None:
+        return {}
+
+    def simulated(rng: np.random.Generator) -> Simulation:
+        concrete = expand(statement.estimator.xreplace(kernel), domain=law.domain) if kernel else law
+        parameters = {symbol.name: point[symbol] for symbol in symbols}
+        runs = 300 if statement.estimator.has(Implicit) else 1000
+        return check_law(concrete, k=2000, n=None, runs=runs, rng=rng, parameters=parameters, progress=False)
+
+    def experiment(quantity: str) -> Experiment:
+        return Experiment(point | kernel, lambda rng: simulated(rng).simulated[quantity])
+
+    return {quantity: experiment(quantity) for quantity in ("bias", "variance")}
 
 
 def check(estimator: Any, *, domain: Any = None, **claimed: Any) -> list[Finding]:
@@ -169,4 +139,4 @@ def check(estimator: Any, *, domain: Any = None, **claimed: Any) -> list[Finding
         domain = (
             parse_conditions(domain, names) if isinstance(domain, str) else [Domain.of(domain).as_boolean()]
         )
-    return Statement("", estimator, {q: read(form, q) for q, form in claimed.items()}, domain).findings()
+    return findings(Statement("", estimator, {q: read(form, q) for q, form in claimed.items()}, domain))

@@ -69,6 +69,7 @@ class Claim:
     recorded: Verdict | None = None
     code: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     experiment: Experiment | None = None
+    readings: tuple[tuple[str, str, Expr], ...] = ()  # each key, its text as typed, and what that was read as
 
 
 class Witness(NamedTuple):

@@ -15,7 +15,7 @@ import sympy as sp
 from ..engine.implicit import with_scores
 from ..engine.integrals import pieces
 from ..engine.process import A, B, is_plain_mean, is_ratio, population, response
-from ..engine.statistics import BodySum, Root, Spacings, Threshold, outermost, template
+from ..engine.statistics import BodySum, Root, Spacings, Threshold, TrueMeasure, outermost, template
 from ..engine.symbols import Expr, U, fraction, gamma, u
 
 DIGITS = 25
@@ -30,6 +30,7 @@ class Unsettled(ArithmeticError):
 
 @lru_cache(maxsize=2048)
 def _compiled(expression: Expr) -> tuple[list[Expr], Callable[..., Number]]:
+    expression = expression.replace(TrueMeasure, lambda _: sp.S(7))
     slots = {symbol: sp.Dummy() for symbol in expression.free_symbols}
     return list(slots), sp.lambdify(
         list(slots.values()), expression.xreplace(slots), "mpmath", cse=True, docstring_limit=0

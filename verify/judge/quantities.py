@@ -15,7 +15,7 @@ from evtmean.errors import InputError
 from ..engine.algebra import simplified
 from ..engine.delta import Derivation
 from ..engine.domain import Condition, Domain
-from ..engine.law import Law, Step, asymptotics, covariance_of
+from ..engine.law import Expansion, Step, covariance_of, expand
 from ..engine.symbols import Expr, u
 from .quadrature import DIGITS, Number, NumericLaw, Unsettled, Values, plain_value
 
@@ -34,8 +34,8 @@ _OPERATORS = (Quantity, sp.Integral, sp.Derivative, sp.Limit)
 
 
 @lru_cache(maxsize=512)
-def law_of(estimator: Expr, domain: Expr) -> Law:
-    return asymptotics(estimator, domain=domain)
+def law_of(estimator: Expr, domain: Expr) -> Expansion:
+    return expand(estimator, domain=domain)
 
 
 class Working:
@@ -43,7 +43,7 @@ class Working:
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
-        self._laws: dict[Expr, Law] = {}
+        self._laws: dict[Expr, Expansion] = {}
         self._steps: list[Step] = []
         self.covariances: dict[Expr, Expr] = {}
 
@@ -62,7 +62,7 @@ class Working:
                 )
             self.domain = narrower
 
-    def law(self, estimator: Expr) -> Law:
+    def law(self, estimator: Expr) -> Expansion:
         if estimator not in self._laws:
             self._laws[estimator] = law_of(estimator, self.domain.as_boolean())
             self.require(Domain.of(self._laws[estimator].domain).conditions)

@@ -15,8 +15,8 @@ from evtmean.options import one_of, real_number
 
 from ..engine.statistics import maximum_likelihood, solve
 from ..engine.symbols import Expr, by_name, gamma, rho
-from ..judge.checking import QUANTITIES, Statement
-from .parser import RESERVED, as_estimator, parse, parse_conditions, spelled
+from .parser import as_estimator, parse, parse_conditions, spelled
+from .statement import QUANTITIES, Statement
 
 VERSION = 1
 MAX_BYTES = 200_000
@@ -31,6 +31,12 @@ _CLAIM_KEYS = (
     "unknowns",
     "equations",
     "density",
+)
+# The names of the first release. A file may use any later built-in name for its own purpose.
+_RESERVED = frozenset(
+    {"gamma", "rho", "u", "y", "fraction", "threshold", "mu", "pi", "K", "integral", "Gamma"}
+    | {"log_moment", "power_moment", "spacings", "tail_mean", "body_sum"}
+    | {"sqrt", "exp", "log", "ln", "sin", "cos", "tan", "atan", "abs", "min", "max", "step"}
 )
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
 
@@ -113,7 +119,7 @@ def _new_name(name: Any, names: dict[str, Expr]) -> str:
         keyword.iskeyword(plain) and plain != "lambda"
     ):
         raise InputError(f"{name!r:.40} cannot be a name. Use letters and digits, as in a, theta2 or M_1.")
-    if plain in RESERVED or plain in names:
+    if plain in _RESERVED or plain in names:
         raise InputError(
             f"The name {plain} is taken already. Choose another, or leave it out if it is built in."
         )
