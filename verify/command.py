@@ -15,13 +15,13 @@ from evtmean.cli.output import json_ready, print_document
 from evtmean.errors import InputError
 from evtmean.files import check_outputs, write_whole
 from evtmean.options import one_of, real_number
+from evtmean.progress import with_progress
 
 from .judge import checking
 from .judge.claims import Finding, judge, with_simulation
 from .language.claims_file import located, read_claims
 from .language.limits import time_limit
 from .output import documents, terminal
-from .output.progress import with_progress
 
 _FORMATS = ("table", "json", "markdown", "latex")
 
@@ -117,7 +117,7 @@ def _of_ledger(only: list[str] | None, explain: str | None) -> list[Finding]:
     from .ledger import CLAIMS
 
     names = _selected(CLAIMS, only, explain)
-    return [judge(CLAIMS[name]) for name in with_progress(names, "Deriving", len(names))]
+    return [judge(CLAIMS[name]) for name in with_progress(names, "Deriving")]
 
 
 def _of_file(path: Path, only: list[str] | None, explain: str | None, seconds: float) -> list[Finding]:
@@ -129,7 +129,7 @@ def _of_file(path: Path, only: list[str] | None, explain: str | None, seconds: f
     statements = [statement for statement in statements if wanted & set(statement.names)]
     too_long = f"It took more than {seconds:g} seconds. Give parameters numbers, or raise --time-limit."
     findings = []
-    for statement in with_progress(statements, "Deriving", len(statements)):
+    for statement in with_progress(statements, "Deriving"):
         with located(f"{path}: {statement.name}"), time_limit(seconds, too_long):
             findings += [finding for finding in checking.findings(statement) if finding.claim.name in wanted]
     return findings
@@ -138,7 +138,7 @@ def _of_file(path: Path, only: list[str] | None, explain: str | None, seconds: f
 def _simulated(findings: list[Finding], seed: int) -> list[Finding]:
     positions = [position for position, finding in enumerate(findings) if finding.claim.experiment]
     findings = list(findings)
-    for position in with_progress(positions, "Simulating", len(positions)):
+    for position in with_progress(positions, "Simulating"):
         # Each claim has its own stream, so that its result does not depend on which others are run.
         rng = np.random.default_rng([seed, zlib.crc32(findings[position].claim.name.encode())])
         findings[position] = with_simulation(findings[position], rng)

@@ -299,9 +299,9 @@ def body_sum(r: Any = 1) -> Expr:
 
 
 def weighted_body(weight: Any) -> Expr:
-    """Return the values up to the threshold, the i-th largest times the integral of ``weight`` over its share.
+    """Return the values up to the threshold, each times the integral of ``weight`` over its share.
 
-    ``weight`` is an expression in `u`, and that share is ((i-1)/n, i/n). The weight 1 gives ``body_sum()``.
+    ``weight`` is an expression in `u`, and the i-th largest value has the share ((i-1)/n, i/n).
     """
     constant, rest = _fixed(weight, "the weight", (y,)).as_independent(u, as_Add=False)
     return constant * (body_sum() if rest == 1 else WeightedBody(rest))
