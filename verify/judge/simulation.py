@@ -5,6 +5,7 @@ t^gamma exp(A (t^rho - 1)/rho), held at its Pareto shape below t = 1/2. So U(n/k
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -12,14 +13,16 @@ import numpy as np
 import scipy
 
 from evtmean.arrays import Floats, Numbers
+from evtmean.data.sample import Sample
 from evtmean.errors import InputError
 from evtmean.options import real_number, whole_number
+from evtmean.progress import progress_bar
+from evtmean.tail.statistics import TailAtK
 
-from ..data import estimator
 from ..engine.delta import evaluated
 from ..engine.statistics import BodySum, Threshold
 from ..engine.symbols import Expr, U, by_name, fraction, gamma, rho
-from ..output.progress import with_progress
+from ..evaluation import evaluate
 
 # The A of the second run on the same random numbers, whose difference from the first gives the bias.
 _NUDGE = 0.005
@@ -108,10 +111,12 @@ def measure(
 ) -> dict[str, Measured]:
     """Return the limit, bias and variance of ``estimate``, which maps rows of samples to estimates."""
     designs = [design, replace(design, a=design.a + _NUDGE)][: 1 + with_bias]
-    batches = design.levels(rng)
-    if progress:
-        batches = with_progress(batches, "Simulating", -(-design.runs // design.rows))
-    runs = np.concatenate([[estimate(each.sample(t)) for each in designs] for t in batches], axis=1)
+    batches = []
+    with progress_bar("Simulating", design.runs) if progress else nullcontext(int) as advance:
+        for t in design.levels(rng):
+            batches.append([estimate(each.sample(t)) for each in designs])
+            advance(len(t))
+    runs = np.concatenate(batches, axis=1)
     variance = spread(runs[0] / scale, design.k, rng)
     deviation = variance.value**0.5
     found = {
@@ -176,14 +181,14 @@ def check_law(
     point |= by_name({U, fraction}, {"U": 1, "fraction": k / n})
     if not law.domain.xreplace(point):
         raise InputError(f"The law holds only for {law.domain}, which {parameters} is outside.")
-    function = estimator(expression, **{s.name: given[s.name] for s in expression.free_symbols - {fraction}})
+    concrete = expression.xreplace({s: value for s, value in point.items() if s != fraction})
 
     def number(form: Expr, under: Design) -> float:
         truths = {body.truth: under.premium(float(body.args[0].xreplace(point))) for body in bodies}
         return float(evaluated(form.xreplace(point)).subs(truths))
 
     simulated = measure(
-        lambda x: function(x, k=k, axis=-1),
+        lambda x: evaluate(concrete, TailAtK.of(Sample(x), "right", k)),
         design,
         lambda under: number(law.limit, under),
         number(law.scale, design),

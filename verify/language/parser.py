@@ -1,11 +1,9 @@
 """Text to SymPy, through a whitelist. The text is never run: only its syntax tree is read."""
 
-import ast
-import difflib
 import operator
 import re
-import warnings
 from collections.abc import Callable, Mapping
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +14,12 @@ from evtmean.errors import InputError
 from ..engine import statistics
 from ..engine.integrals import with_integrals_done
 from ..engine.symbols import SHARED, Expr, K, exact, mu, u, y
+from .ambiguity import Ambiguities, content
 from .limits import time_limit
+from .notation import in_ascii, is_latex, plain, spelled
+from .syntax import Node, kind, leaf, parts, shown, span, syntax_tree
+
+__all__ = ["BUILT_IN", "RESERVED", "as_estimator", "parse", "parse_conditions", "spelled"]
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 60
@@ -24,6 +27,8 @@ MAX_NODES = 2000
 MAX_DIGITS = 60
 MAX_ORDER = 200
 MAX_SECONDS = 2
+# A level of a formula is up to three levels of its syntax: a bracket, a sum and a product.
+_MAX_SYNTAX_DEPTH = 3 * MAX_DEPTH
 
 
 def _integral(integrand: Expr) -> Expr:
@@ -58,157 +63,181 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
 _CONSTANTS = {**SHARED, "pi": sp.pi, "threshold": statistics.threshold, "mu": mu}
 RESERVED = frozenset(_FUNCTIONS) | frozenset(_CONSTANTS)
 
-_OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
-_COMPARISONS = {ast.Lt: sp.Lt, ast.LtE: sp.Le, ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.NotEq: sp.Ne}
-_SPELLINGS = {
-    "^": "**",
-    "−": "-",
-    "×": "*",
-    "·": "*",
-    "≤": "<=",
-    "≥": ">=",
-    "≠": "!=",
-    "Γ": "Gamma",
-    "π": "pi",
+# What R, SymPy and LaTeX call these functions, and others that are short for a formula in them.
+_SYNONYMS = {"pmin": "min", "pmax": "max", "Min": "min", "Max": "max", "Abs": "abs"}
+_SYNONYMS |= {"arctan": "atan", "Heaviside": "step"}
+_SHORTHANDS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
+    "log": (sp.log, (1, 2)),
+    "log2": (lambda x: sp.log(x, 2), (1,)),
+    "log10": (lambda x: sp.log(x, 10), (1,)),
+    "log1p": (lambda x: sp.log(1 + x), (1,)),
+    "expm1": (lambda x: sp.exp(x) - 1, (1,)),
+    "lgamma": (lambda x: sp.log(sp.Abs(sp.gamma(x))), (1,)),
+    "factorial": (lambda x: sp.gamma(x + 1), (1,)),
+    "Beta": (lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b), (2,)),
+    "digamma": (partial(sp.polygamma, 0), (1,)),
+    "trigamma": (partial(sp.polygamma, 1), (1,)),
 }
-_GREEK = dict(zip("αβγθλμρτ", ["alpha", "beta", "gamma", "theta", "lambda", "mu", "rho", "tau"], strict=True))
-_OTHER_CHARACTER = re.compile(r"[^A-Za-z0-9_ +\-*/().,<>=!]")
+_CALLABLE = _FUNCTIONS | _SHORTHANDS | {name: _FUNCTIONS[same] for name, same in _SYNONYMS.items()}
+_GROWING = ("Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma")
+_GROWING += ("log_moment", "power_moment")
+_INFINITY = ("∞", "inf", "Inf")
+_VALUES = {"EulerGamma": sp.EulerGamma, **_CONSTANTS}
+BUILT_IN = frozenset((*_CALLABLE, *_VALUES, *_INFINITY))
+
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne, "=": sp.Eq, "==": sp.Eq}
+_BRACKETS = ("()", "[]", "{}", "⟨⟩", "||")
+# What \frac, \beta, \rho, \theta or \nu become between the double quotes of Python or TOML.
+_SWALLOWED_BACKSLASH = re.compile(r"[\a\b\f\v]|\r(ho|ight)|\t(heta|au|imes|frac|ext)|\n(eq?|u)\b")
 
 
 def parse(text: str, names: Mapping[str, Expr] | None = None) -> Expr:
-    """Read an expression. ``names`` adds parameters and definitions to the built-in names."""
-    return _read(text, names or {}, _Reader.quantity)
+    """Read an expression. ``names`` adds parameters and definitions, which hide built-in names."""
+    return _read(text, names or {}, _Reader.formula)
 
 
 def parse_conditions(text: str, names: Mapping[str, Expr] | None = None) -> list[Expr]:
-    """Read inequalities, such as ``1/2 < gamma < 1 and a > 0``."""
+    """Read conditions, such as ``1/2 < gamma < 1 and a > 0``."""
     return list(_read(text, names or {}, _Reader.conditions))
 
 
-def spelled(text: str) -> str:
-    """Return ``text`` in ASCII, on one line."""
-    return " ".join(text.translate(str.maketrans(_SPELLINGS | _GREEK)).split())
-
-
-def _read(text: str, names: Mapping[str, Expr], rule: Callable[["_Reader", ast.expr], Any]) -> Any:
-    shown = repr(text if len(text) <= 60 else text[:57] + "...")
+def _read(text: str, names: Mapping[str, Expr], rule: Callable[["_Reader", Node], Any]) -> Any:
+    quoted = text if len(text) <= 60 else text[:57] + "..."
     try:
         if len(text) > MAX_LENGTH:
             raise InputError(f"it has {len(text)} characters, and the limit is {MAX_LENGTH}")
-        # Python keeps the word lambda for itself.
-        source = re.sub(r"\blambda\b", "lambda_", spelled(text))
-        if other := _OTHER_CHARACTER.search(source):
-            raise InputError(f"the character {other.group()!r} is not allowed")
+        known = _VALUES | {in_ascii(name): value for name, value in names.items()}
         with time_limit(MAX_SECONDS, f"it took more than {MAX_SECONDS} seconds to read"):
-            return rule(_Reader(source, names), _syntax_tree(source))
+            source = plain(text)
+            functions = set(_CALLABLE) - set(known)
+            tree = syntax_tree(source, {*known, *_INFINITY}, functions)
+            curves = [name for name, value in names.items() if value.free_symbols & {u, y} and value.args]
+            Ambiguities(source, is_latex(text), curves).refuse(tree)
+            return rule(_Reader(source, known), tree)
+    except RecursionError:
+        problem = f"it is nested more than {MAX_DEPTH} deep"
     except InputError as error:
-        raise InputError(f"Cannot read {shown}: {str(error).rstrip('.')}.") from None
-
-
-def _syntax_tree(source: str) -> ast.expr:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return ast.parse(source, mode="eval").body
-    except (SyntaxError, ValueError) as error:
-        if "too many nested" not in str(error):
-            raise InputError(
-                "it is not a formula. Check the brackets, and write each product with *"
-            ) from None
-    except (RecursionError, MemoryError):
-        pass
-    raise InputError(f"it is nested more than {MAX_DEPTH} deep")
+        problem = str(error).rstrip(".")
+    if _SWALLOWED_BACKSLASH.search(text):
+        problem = "a backslash was lost. Put LaTeX in single quotes in TOML, and in r'...' in Python"
+    quoted = f"'{quoted}'" if quoted.isprintable() else repr(quoted)
+    raise InputError(f"Cannot read {quoted}: {problem}.")
 
 
 class _Reader:
     def __init__(self, source: str, names: Mapping[str, Expr]) -> None:
-        self.source, self.names = source, {**names, **_CONSTANTS}
+        self.source, self.names = source, names
 
-    def conditions(self, node: ast.expr) -> list[Expr]:
-        match node:
-            case ast.BoolOp(ast.And(), parts) | ast.Tuple(parts):
-                return [condition for part in parts for condition in self.conditions(part)]
-            case ast.Compare(left, signs, rest) if all(type(sign) in _COMPARISONS for sign in signs):
-                sides = pairwise(self.quantity(side) for side in (left, *rest))
-                return [
-                    _COMPARISONS[type(sign)](*pair, evaluate=False)
-                    for sign, pair in zip(signs, sides, strict=True)
-                ]
-        raise InputError("a domain is inequalities (<, <=, >, >=, !=) joined by 'and'")
+    def conditions(self, node: Node) -> list[Expr]:
+        children = parts(node)
+        match kind(node):
+            case "items":
+                return [condition for item in children[::2] for condition in self.conditions(item)]
+            case "group" if self._brackets(node) != "||" and children[1] is not None:
+                return self.conditions(children[1])
+            case "comparison":
+                return self._chain(children[::2], children[1::2])
+            case "interval" if len(ends := parts(parts(children[2])[1])[::2]) == 2:
+                signs = {"(": "<", "[": "<=", ")": "<", "]": "<="}
+                if all(leaf(children[2], side) in signs for side in (0, -1)):
+                    between = [signs[leaf(children[2], side)] for side in (0, -1)]
+                    return self._chain([ends[0], children[0], ends[1]], between)
+        raise InputError("a domain is inequalities (<, <=, >, >=, !=, =) joined by 'and'")
 
-    def quantity(self, node: ast.expr, depth: int = 0) -> Expr:
-        if depth > MAX_DEPTH:
+    def _chain(self, sides: list[Node], signs: list[str]) -> list[Expr]:
+        """Infinite ends say nothing, and are left out."""
+        found = []
+        for sign, (left, right) in zip(signs, pairwise(sides), strict=True):
+            low, high = (left, right) if sign.startswith("<") else (right, left)
+            if sign[0] in "<>" and (self._is_infinite(low, "-") or self._is_infinite(high, "+")):
+                continue
+            found.append(_COMPARISONS[sign](self.quantity(left), self.quantity(right), evaluate=False))
+        return found
+
+    def _is_infinite(self, node: Node, sign: str) -> bool:
+        *signs, name = parts(node) if kind(node) == "signed" else [node]
+        return name in _INFINITY and name not in self.names and (signs or ["+"]) == [sign]
+
+    def formula(self, items: Node) -> Expr:
+        if len(parts(items)) > 1:
+            raise InputError("it holds a comma outside a function's arguments. Decimals take a point")
+        return self.quantity(parts(items)[0])
+
+    def quantity(self, node: Node, depth: int = 0) -> Expr:
+        if depth > _MAX_SYNTAX_DEPTH:
             raise InputError(f"it is nested more than {MAX_DEPTH} deep")
         try:
-            value = self._build(node, lambda child: self.quantity(child, depth + 1))
+            value = self._build(node, partial(self.quantity, depth=depth + 1))
         except InputError:
             raise
         except (ValueError, TypeError, ArithmeticError):  # such as the larger of two complex numbers
             value = sp.nan
         _check_size(value)
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I) or (value.is_number and value.is_real is False):
-            raise InputError(f"{self._text(node)} is not a finite real number")
+            raise InputError(f"{self._text(node):.60} is not a finite real number")
         return value
 
-    def _build(self, node: ast.expr, read: Callable[[ast.expr], Expr]) -> Expr:
-        match node:
-            case ast.Constant(value) if type(value) in (int, float):
-                return _number(self._text(node))
-            case ast.Name(name):
-                return self._named("lambda" if name == "lambda_" else name)
-            case ast.UnaryOp(ast.USub(), operand):
-                return -read(operand)
-            case ast.UnaryOp(ast.UAdd(), operand):
-                return read(operand)
-            case ast.BinOp(left, ast.Pow(), right):
-                return read(left) ** _moderate(read(right))
-            case ast.BinOp(_, sign, _) if type(sign) in _OPERATORS:
-                return _chain(node, read)
-            case ast.Call(ast.Name(name), arguments, []):
-                return self._called(name, [read(argument) for argument in arguments])
-        raise InputError(
-            f"{self._text(node)!r:.40} is not allowed: use numbers, names, + - * / ^ and functions"
-        )
+    def _build(self, node: Node, read: Callable[[Node], Expr]) -> Expr:  # noqa: PLR0911
+        match kind(node), *parts(node):
+            case ["NUMBER"]:
+                return _number(str(node))
+            case ["NAME"]:
+                return self.names.get(str(node), sp.E if node == "e" else sp.oo)
+            case "signed", sign, operand:
+                return -read(operand) if sign == "-" else read(operand)
+            case "sum" | "product", first, *rest:
+                value = read(first)
+                for sign, operand in zip(rest[::2], rest[1::2], strict=True):
+                    value = _OPERATORS[sign](value, read(operand))
+                return value
+            case "run", *factors:
+                return reduce(operator.mul, map(read, factors))
+            case "power", base, _, exponent:
+                return read(base) ** _moderate(read(exponent))
+            case ("fraction", _, top, bottom) | ("over", top, _, bottom):
+                return read(top) / read(bottom)
+            case "radical", _, degree, operand:
+                return read(operand) ** _moderate(1 / read(degree))
+            case "postfix", operand, sign:
+                return _called("factorial", [read(operand)]) if sign == "!" else sp.Max(read(operand), 0)
+            case "truth", _, _, order:
+                return statistics.body_sum(read(order)).truth
+            case "call", head, argument:
+                return self._call(parts(head), argument, read)
+            case "group", *_ if (inside := content(node)) is not None:
+                return sp.Abs(read(inside)) if self._brackets(node) == "||" else read(inside)
+            case "comparison", *_:
+                raise InputError("it compares two formulas. Give only the right-hand side")
+        raise InputError(f"{self._text(node)!r:.40} is not allowed: brackets hold one formula")
 
-    def _named(self, name: str) -> Expr:
-        if name in _FUNCTIONS:
-            raise InputError(f"{name} is a function: write {name}(...)")
-        if name not in self.names:
-            raise _unknown("name", name, self.names)
-        return self.names[name]
+    def _call(self, head: list[Any], argument: Node, read: Callable[[Node], Expr]) -> Expr:
+        name, _, base, _, exponent = head
+        while leaf(argument, 0) == "{" and kind(inside := content(argument)) == "group":
+            argument = inside  # type: ignore[assignment]
+        is_list = kind(argument) == "group" and self._brackets(argument) != "||"
+        arguments = [read(each) for each in (parts(parts(argument)[1])[::2] if is_list else [argument])]
+        if base is not None:
+            if name != "log" or len(arguments) != 1:
+                raise InputError(f"{name} takes no subscript here")
+            arguments.append(read(base))
+        value = _called(name, arguments)
+        return value if exponent is None else value ** _moderate(read(exponent))
 
-    def _called(self, name: str, arguments: list[Expr]) -> Expr:
-        if name in self.names:
-            hint = ", and Gamma(...) for the gamma function" if name == "gamma" else ""
-            raise InputError(f"{name} is not a function: write {name}*(...) for a product{hint}")
-        if name not in _FUNCTIONS:
-            raise _unknown("function", name, _FUNCTIONS)
-        function, counts = _FUNCTIONS[name]
-        if len(arguments) not in counts:
-            raise InputError(f"{name} takes {' or '.join(map(str, counts))} argument(s)")
-        if name in ("Gamma", "exp", "log_moment", "power_moment"):
-            _moderate(arguments[0])
-        return function(*arguments)
+    def _brackets(self, group: Node) -> str:
+        if (pair := f"{leaf(group, 0)}{leaf(group, -1)}") not in _BRACKETS:
+            raise InputError(f"the brackets of {self._text(group)!r:.40} do not match")
+        return pair
 
-    def _text(self, node: ast.expr) -> str:
-        return self.source[node.col_offset : node.end_col_offset]
+    def _text(self, node: Node) -> str:
+        return shown(self.source[slice(*span(node))])
 
 
-def _chain(node: ast.expr, read: Callable[[ast.expr], Expr]) -> Expr:
-    """Fold a + b - c ... from the left, so that a long sum does not count as a deep one."""
-    steps = []
-    while isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
-        steps.append((_OPERATORS[type(node.op)], node.right))
-        node = node.left
-    value = read(node)
-    for apply, operand in reversed(steps):
-        value = apply(value, read(operand))
-    return value
-
-
-def _unknown(kind: str, name: str, known: Mapping[str, object]) -> InputError:
-    close = difflib.get_close_matches(name, list(known), n=1)
-    hint = f"did you mean {close[0]}?" if close else f"the {kind}s are {', '.join(sorted(known))}"
-    return InputError(f"the {kind} {name:.40} is not known ({hint})")
+def _called(name: str, arguments: list[Expr]) -> Expr:
+    function, counts = _CALLABLE[name]
+    if len(arguments) not in counts:
+        raise InputError(f"{name} takes {' or '.join(map(str, counts))} argument(s)")
+    return function(*(map(_moderate, arguments) if name in _GROWING else arguments))
 
 
 def _number(text: str) -> Expr:

@@ -1,5 +1,6 @@
 """Formulas as text and as LaTeX."""
 
+import re
 from typing import Any
 
 import sympy as sp
@@ -7,17 +8,60 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ..engine.symbols import Expr, Point, fraction, u
+from .notation import GREEK
 
 
-def _positive_first(terms: list[Expr]) -> list[Expr]:
-    return sorted(terms, key=lambda term: (term.as_coeff_Mul()[0].is_negative, not term.is_number))
+_LETTERS = {name: letter for letter, name in GREEK.items()}
+_RAISED, _LOWERED = (str.maketrans("0123456789", digits) for digits in ("⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"))
+# Across the line break between two factors: a word, an open exponent, index or root, or Latin letters meeting.
+_NEEDS_SPACE = re.compile(r"([A-Za-z]{2}\w*|[_^√][^\s()·]+)\n|\n[A-Za-z][A-Za-z0-9]|[A-Za-z]\n[A-Za-z]")
+
+
+def _is_negative(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def _degree(term: Expr) -> int | None:
+    """Return a monomial's degree."""
+    powers = [factor.as_base_exp() for factor in term.as_coeff_mul(rational=False)[1]]
+    is_monomial = all(base.is_Symbol and n.is_Integer and n > 0 for base, n in powers)
+    return sum(int(n) for _, n in powers) if is_monomial else None
+
+
+def _in_reading_order(terms: list[Expr]) -> list[Expr]:
+    """A polynomial goes up or down its degrees, and every sum starts with a positive term if it has one."""
+    if None not in map(_degree, terms):
+        for direction in (1, -1):
+            ordered = sorted(terms, key=lambda term: (direction * (_degree(term) or 0), _is_negative(term)))
+            if not _is_negative(ordered[0]):
+                return ordered
+    return sorted(terms, key=lambda term: (_is_negative(term), not term.is_number))
 
 
 class _Text(StrPrinter):  # type: ignore[misc]
     """It writes what a claims file reads."""
 
     def _as_ordered_terms(self, expression: Expr, order: Any = None) -> list[Expr]:
-        return _positive_first(super()._as_ordered_terms(expression, order))
+        return _in_reading_order(super()._as_ordered_terms(expression, order))
+
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        if power.exp.is_Rational and power.exp < -1:
+            return f"1/{self._print(power.base**-power.exp)}"
+        return str(super()._print_Pow(power, rational))
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return "exp(1)"
+
+    def _print_Heaviside(self, step: Expr) -> str:
+        return f"step({self._print(step.args[0])})"
+
+    def _print_polygamma(self, function: Expr) -> str:
+        order, argument = function.args
+        name = {0: "digamma(", 1: "trigamma("}.get(order, f"polygamma({order}, ")
+        return f"{name}{self._print(argument)})"
+
+    def _print_Equality(self, condition: Expr) -> str:
+        return f"{self._print(condition.lhs)} = {self._print(condition.rhs)}"
 
     def _print_gamma(self, function: Expr) -> str:
         return f"Gamma({self._print(function.args[0])})"
@@ -37,9 +81,70 @@ class _Text(StrPrinter):  # type: ignore[misc]
         return str(super()._print_Integral(integral))
 
 
+class _Pretty(_Text):
+    """Greek letters, superscripts and products without a sign. A claims file reads this too."""
+
+    def _print_Symbol(self, symbol: Expr) -> str:
+        name, bar, index = symbol.name.partition("_")
+        index = index.translate(_LOWERED) if index.isdecimal() else bar + index
+        return f"{_LETTERS.get(name, name)}{index}"
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Pi(self, _: Expr) -> str:
+        return "π"
+
+    def _print_gamma(self, function: Expr) -> str:
+        return f"Γ{self._bracketed(function.args[0])}"
+
+    def _print_Abs(self, function: Expr) -> str:
+        return f"abs{self._bracketed(function.args[0])}"
+
+    def _bracketed(self, expression: Expr) -> str:
+        return f"({self._print(expression).replace(' + ', '+').replace(' - ', '-')})"
+
+    def _tight(self, expression: Expr) -> str:
+        """Write a base, an exponent or what is under a root."""
+        is_plain = expression.is_Symbol or expression is sp.pi or (expression.is_Integer and expression >= 0)
+        return self._print(expression) if is_plain else self._bracketed(expression)
+
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        base, exponent = power.args
+        if exponent.is_Rational and exponent < 0:
+            return self._print_Mul(power)
+        if exponent == sp.S.Half:
+            return f"√{self._tight(base)}"
+        raised = str(exponent).translate(_RAISED) if exponent.is_Integer else f"^{self._tight(exponent)}"
+        return f"{self._print(base) if base.is_Function else self._tight(base)}{raised}"
+
+    def _print_Mul(self, product: Expr) -> str:
+        number, rest = product.as_coeff_Mul()
+        top, bottom = ([each] * (each != 1) for each in abs(number).as_numer_denom())
+        for factor in rest.as_ordered_factors():
+            base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+            if _is_negative(exponent):
+                bottom.append(sp.Pow(base, -exponent, evaluate=exponent == -1))
+            else:
+                top.append(factor)
+        written = f"{'-' * _is_negative(number)}{self._side_by_side(top) or 1}"
+        below = self._side_by_side(bottom)
+        return f"{written}/({below})" if bottom[1:] else f"{written}/{below}" if bottom else written
+
+    def _side_by_side(self, factors: list[Expr]) -> str:
+        written = ""
+        for factor in factors:
+            part = self._bracketed(factor) if factor.is_Add or factor.is_Mul else self._print(factor)
+            if written and part[0].isdecimal():
+                written += "·"
+            elif written and _NEEDS_SPACE.search(f"{written}\n{part}"):
+                written += " "
+            written += part
+        return written
+
+
 class _Latex(LatexPrinter):  # type: ignore[misc]
     def _as_ordered_terms(self, expression: Expr, order: Any = None) -> list[Expr]:
-        return _positive_first(super()._as_ordered_terms(expression, order))
+        return _in_reading_order(super()._as_ordered_terms(expression, order))
 
     def _print_Integral(self, integral: Expr) -> str:
         return str(super()._print_Integral(integral)).replace(r"\int\limits", r"\int")
@@ -50,6 +155,12 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
 
 def text(expression: Expr) -> str:
     return str(_Text().doprint(expression))
+
+
+def pretty(expression: Expr) -> str:
+    """Return a formula as an author would type it, such as γ²Γ(2p−1)/Γ(p)²."""
+    written = str(_Pretty({"full_prec": False}).doprint(expression))
+    return re.sub(r"(?<!\de)-", "−", written).replace("<=", "≤").replace(">=", "≥").replace("!=", "≠")
 
 
 def latex(expression: Expr) -> str:
