@@ -107,6 +107,7 @@ def test_domains_as_they_stand_in_a_paper():
         assert parse_conditions(source) == expected
     assert parse_conditions(r"1 < \gamma < \infty \text{ and } \rho = -1") == [
         sp.Lt(1, gamma),
+        sp.Lt(gamma, sp.oo, evaluate=False),
         sp.Eq(rho, -1),
     ]
 
@@ -169,7 +170,7 @@ def test_refusals(source, message):
 words = [*sorted(RESERVED), *"()+-*/^,.<=", "**", "0", "1", "2.5", "99", "1e9", " ", "lambda", "if", "_", "γ"]
 words += [
     *"[]{}|²₁√½!∈∞$&e",
-    *(rf"\{name} " for name in "frac sqrt left right gamma log over int { }".split()),
+    *(rf"\{name} " for name in ["frac", "sqrt", "left", "right", "gamma", "log", "over", "int", "{", "}"]),
 ]
 functions = st.sampled_from(
     sorted(RESERVED - {"gamma", "rho", "u", "y", "pi", "mu", "fraction", "threshold"})

@@ -5,7 +5,6 @@ t^gamma exp(A (t^rho - 1)/rho), held at its Pareto shape below t = 1/2. So U(n/k
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -112,7 +111,7 @@ def measure(
     """Return the limit, bias and variance of ``estimate``, which maps rows of samples to estimates."""
     designs = [design, replace(design, a=design.a + _NUDGE)][: 1 + with_bias]
     batches = []
-    with progress_bar("Simulating", design.runs) if progress else nullcontext(int) as advance:
+    with progress_bar("Simulating", design.runs, shown=None if progress else False) as advance:
         for t in design.levels(rng):
             batches.append([estimate(each.sample(t)) for each in designs])
             advance(len(t))
@@ -193,6 +192,6 @@ def check_law(
         lambda under: number(law.limit, under),
         number(law.scale, design),
         np.random.default_rng(rng),
-        progress=progress and n * runs > 10 * _VALUES_PER_BATCH,
+        progress=progress,
     )
     return Simulation({name: number(form, design) for name, form in forms.items()}, simulated)

@@ -67,9 +67,8 @@ class Ambiguities:
             kind(each) != "group" and len(self._text(each)) > 1 for each in children[1:]
         ):
             yield "put the numerator and the denominator in braces"
-        if self.is_latex and (factors := self._factors(node)):
-            if any(_is_braces(each) and kind(content(each)) == "sum" for each in factors):
-                yield "LaTeX does not print these braces. Write brackets, or \\frac"
+        if self.is_latex and any(_is_braces(f) and kind(content(f)) == "sum" for f in self._factors(node)):
+            yield "LaTeX does not print these braces. Write brackets, or \\frac"
 
     def _factors(self, node: Node) -> list[Node]:
         if kind(node) in ("sum", "signed"):
@@ -98,9 +97,9 @@ class Ambiguities:
                 yield "put the function's argument in brackets"
             if kind(each) == "radical" and kind(last) != "group" and touching:
                 yield "put brackets around what is under the root"
-            if kind(each) == "power" and touching and leaf(last, -1).type != "CLOSE" and first.type != "OPEN":
-                if not self.is_latex or parts(last):  # LaTeX raises one character
-                    yield "put the exponent in brackets, or write *"
+            is_closed = leaf(last, -1).type == "CLOSE" or (self.is_latex and not parts(last))
+            if kind(each) == "power" and touching and not is_closed and first.type != "OPEN":
+                yield "put the exponent in brackets, or write *"
         if (name := leaf(left, -1)).type == "NAME":
             yield from self._of_name_and_bracket(name, right)
 

@@ -11,15 +11,15 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from ..engine import statistics
-from ..engine.integrals import with_integrals_done
-from ..engine.symbols import SHARED, Expr, K, exact, mu, u, y
+from ..engine.statistics import true_premium
+from ..engine.symbols import Expr, exact, u, y
+from ..engine.vocabulary import CONSTANTS, FUNCTIONS, checked_estimator
 from .ambiguity import Ambiguities, content
 from .limits import time_limit
 from .notation import in_ascii, is_latex, plain, spelled
 from .syntax import Node, kind, leaf, parts, shown, span, syntax_tree
 
-__all__ = ["BUILT_IN", "RESERVED", "as_estimator", "parse", "parse_conditions", "spelled"]
+__all__ = ["RESERVED", "as_estimator", "parse", "parse_conditions", "spelled"]
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 60
@@ -29,39 +29,6 @@ MAX_ORDER = 200
 MAX_SECONDS = 2
 # A level of a formula is up to three levels of its syntax: a bracket, a sum and a product.
 _MAX_SYNTAX_DEPTH = 3 * MAX_DEPTH
-
-
-def _integral(integrand: Expr) -> Expr:
-    if integrand.has(statistics.Statistic):
-        raise InputError("integral takes a function of u, not a statistic")
-    return sp.Integral(integrand, (u, 0, 1))
-
-
-def _kernel(argument: Expr) -> Expr:
-    if argument != u:
-        raise InputError("the unspecified kernel is written K(u)")
-    return K
-
-
-# Each function with the numbers of arguments that it takes.
-_FUNCTIONS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
-    "log_moment": (statistics.log_moment, (1,)),
-    "power_moment": (statistics.power_moment, (1,)),
-    "spacings": (statistics.spacings, (1,)),
-    "tail_mean": (statistics.tail_mean, (1,)),
-    "body_sum": (statistics.body_sum, (0, 1)),
-    "K": (_kernel, (1,)),
-    "integral": (_integral, (1,)),
-    "Gamma": (sp.gamma, (1,)),
-    "ln": (sp.log, (1,)),
-    "abs": (sp.Abs, (1,)),
-    "min": (sp.Min, (2,)),
-    "max": (sp.Max, (2,)),
-    "step": (sp.Heaviside, (1,)),
-    **{name: (getattr(sp, name), (1,)) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "atan")},
-}
-_CONSTANTS = {**SHARED, "pi": sp.pi, "threshold": statistics.threshold, "mu": mu}
-RESERVED = frozenset(_FUNCTIONS) | frozenset(_CONSTANTS)
 
 # What R, SymPy and LaTeX call these functions, and others that are short for a formula in them.
 _SYNONYMS = {"pmin": "min", "pmax": "max", "Min": "min", "Max": "max", "Abs": "abs"}
@@ -78,12 +45,12 @@ _SHORTHANDS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
     "digamma": (partial(sp.polygamma, 0), (1,)),
     "trigamma": (partial(sp.polygamma, 1), (1,)),
 }
-_CALLABLE = _FUNCTIONS | _SHORTHANDS | {name: _FUNCTIONS[same] for name, same in _SYNONYMS.items()}
+_CALLABLE = FUNCTIONS | _SHORTHANDS | {name: FUNCTIONS[same] for name, same in _SYNONYMS.items()}
 _GROWING = ("Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma")
 _GROWING += ("log_moment", "power_moment")
-_INFINITY = ("∞", "inf", "Inf")
-_VALUES = {"EulerGamma": sp.EulerGamma, **_CONSTANTS}
-BUILT_IN = frozenset((*_CALLABLE, *_VALUES, *_INFINITY))
+_INFINITY = ("∞", "inf", "Inf", "oo")
+_VALUES = {"EulerGamma": sp.EulerGamma, **CONSTANTS}
+RESERVED = frozenset((*_CALLABLE, *_VALUES, *_INFINITY))
 
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne, "=": sp.Eq, "==": sp.Eq}
@@ -146,18 +113,15 @@ class _Reader:
         raise InputError("a domain is inequalities (<, <=, >, >=, !=, =) joined by 'and'")
 
     def _chain(self, sides: list[Node], signs: list[str]) -> list[Expr]:
-        """Infinite ends say nothing, and are left out."""
-        found = []
-        for sign, (left, right) in zip(signs, pairwise(sides), strict=True):
-            low, high = (left, right) if sign.startswith("<") else (right, left)
-            if sign[0] in "<>" and (self._is_infinite(low, "-") or self._is_infinite(high, "+")):
-                continue
-            found.append(_COMPARISONS[sign](self.quantity(left), self.quantity(right), evaluate=False))
-        return found
+        ends = pairwise(map(self._side, sides))
+        return [_COMPARISONS[sign](*pair, evaluate=False) for sign, pair in zip(signs, ends, strict=True)]
 
-    def _is_infinite(self, node: Node, sign: str) -> bool:
-        *signs, name = parts(node) if kind(node) == "signed" else [node]
-        return name in _INFINITY and name not in self.names and (signs or ["+"]) == [sign]
+    def _side(self, node: Node) -> Expr:
+        """Only a whole side may be infinite."""
+        sign, name = parts(node) if kind(node) == "signed" else ("+", node)
+        if name in _INFINITY and name not in self.names:
+            return -sp.oo if sign == "-" else sp.oo
+        return self.quantity(node)
 
     def formula(self, items: Node) -> Expr:
         if len(parts(items)) > 1:
@@ -178,7 +142,7 @@ class _Reader:
             raise InputError(f"{self._text(node):.60} is not a finite real number")
         return value
 
-    def _build(self, node: Node, read: Callable[[Node], Expr]) -> Expr:  # noqa: PLR0911
+    def _build(self, node: Node, read: Callable[[Node], Expr]) -> Expr:
         match kind(node), *parts(node):
             case ["NUMBER"]:
                 return _number(str(node))
@@ -202,7 +166,7 @@ class _Reader:
             case "postfix", operand, sign:
                 return _called("factorial", [read(operand)]) if sign == "!" else sp.Max(read(operand), 0)
             case "truth", _, _, order:
-                return statistics.body_sum(read(order)).truth
+                return true_premium(read(order))
             case "call", head, argument:
                 return self._call(parts(head), argument, read)
             case "group", *_ if (inside := content(node)) is not None:
@@ -273,12 +237,4 @@ def _check_size(expression: Expr) -> None:
 
 def as_estimator(expression: Any) -> Expr:
     """Return a checked estimator, from SymPy or from text."""
-    expression = parse(expression) if isinstance(expression, str) else exact(expression)
-    if not isinstance(expression, sp.Expr) or not expression.has(statistics.Statistic):
-        raise InputError(
-            f"{expression} holds no statistic. Write the estimator in log_moment, power_moment, spacings, "
-            "tail_mean, threshold or body_sum."
-        )
-    if loose := sorted(symbol.name for symbol in expression.free_symbols & {u, y}):
-        raise InputError(f"{loose[0]} has a meaning only inside spacings or tail_mean.")
-    return with_integrals_done(expression)
+    return checked_estimator(parse(expression) if isinstance(expression, str) else exact(expression))

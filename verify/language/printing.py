@@ -10,10 +10,9 @@ from sympy.printing.str import StrPrinter
 from ..engine.symbols import Expr, Point, fraction, u
 from .notation import GREEK
 
-
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _RAISED, _LOWERED = (str.maketrans("0123456789", digits) for digits in ("⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"))
-# Across the line break between two factors: a word, an open exponent, index or root, or Latin letters meeting.
+# At the line break between two factors: a word, an open exponent, index or root, or two Latin letters.
 _NEEDS_SPACE = re.compile(r"([A-Za-z]{2}\w*|[_^√][^\s()·]+)\n|\n[A-Za-z][A-Za-z0-9]|[A-Za-z]\n[A-Za-z]")
 
 
