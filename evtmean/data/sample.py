@@ -5,7 +5,7 @@ plain arrays. Ranks count from 1 at the extreme of a side, and the left side's v
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,7 +17,11 @@ from ..notes import Notes
 
 Flags: TypeAlias = NDArray[np.bool_]
 
+Payoff: TypeAlias = Callable[[Floats], Floats]
+
 MIN_SIZE = 5
+# The most values that are made from counts, or read from files, for a step that needs them all at once.
+MOST_HELD = 30_000_000
 NAN_POLICIES = ("raise", "omit", "propagate")
 UNBOUNDED = (-math.inf, math.inf)
 # Leaves room to sum and to extrapolate without overflow.
@@ -44,6 +48,28 @@ class Runs(NamedTuple):
 
     values: Floats
     ranks: Ints
+
+
+class Steps(NamedTuple):
+    """The sample's law, in rising order.
+
+    ``paid`` is the payoff of each of ``levels``, ``masses`` its probability, and ``above`` that of all later
+    ones. ``below`` counts the values before each step, and then all; it is None if each step is one value.
+    Under censoring, ``observed`` is the chance that a value of that size is seen exactly.
+    """
+
+    levels: Floats
+    paid: Floats
+    masses: Numbers
+    above: Floats
+    below: Numbers = None
+    observed: Floats | None = None
+
+    def place(self, side: str, k: Numbers) -> Numbers:
+        """Return the step that holds the value of rank k + 1."""
+        n = len(self.levels) if self.below is None else self.below[-1]
+        position = n - 1 - k if side == "right" else k
+        return position if self.below is None else np.searchsorted(self.below, position, "right") - 1
 
 
 class Sample:
@@ -101,6 +127,11 @@ class Sample:
     @property
     def is_batch(self) -> bool:
         return self._recorded.ndim > 1
+
+    @property
+    def is_array(self) -> bool:
+        """Whether `values` is at hand, complete, so that its sums describe the law."""
+        return True
 
     @property
     def values(self) -> Floats:
@@ -165,6 +196,13 @@ class Sample:
         if self._sorted is None and 3 * deepest < self.n:
             return self.largest(side, deepest)[..., ranks - 1]
         return self.sorted[..., self.n - ranks] if side == "right" else -self.sorted[..., ranks - 1]
+
+    def steps(self, payoff: Payoff, depths: Mapping[str, int]) -> Steps:
+        """Return the law, exactly down to the rank ``depths[side]`` of each side.
+
+        Between those, it may be any that gives the payoff the same first three moments.
+        """
+        return Steps(self.sorted, payoff(self.sorted), 1 / self.n, np.arange(self.n - 1.0, -1, -1) / self.n)
 
     def exact(self, side: str, k: Numbers) -> Numbers:
         """Count the values that are not censored among ranks 1 to k, for one k or an array."""

@@ -1,5 +1,6 @@
 """Samples whose rows stand for several values each, or for a lower limit."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -7,10 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
-from .sample import Flags, Runs, Sample, needs_all_values
-
-# Expanding more values than this would take gigabytes.
-MOST_EXPANDED = 50_000_000
+from .sample import MOST_HELD, Flags, Payoff, Runs, Sample, Steps, needs_all_values
 
 
 class CountedSample(Sample):
@@ -25,6 +23,10 @@ class CountedSample(Sample):
 
     def _size(self) -> int:
         return int(self._below[-1])
+
+    @property
+    def is_array(self) -> bool:
+        return False
 
     @property
     def values(self) -> Floats:
@@ -43,8 +45,8 @@ class CountedSample(Sample):
         return np.searchsorted(self._below, self.n - ranks if side == "right" else ranks - 1, "right") - 1
 
     def _largest(self, side: str, count: int) -> Floats:
-        if count > MOST_EXPANDED:
-            raise needs_all_values(count, MOST_EXPANDED)
+        if count > MOST_HELD:
+            raise needs_all_values(count, MOST_HELD)
         values, ranks = self.runs(side, count)
         return np.repeat(values, np.diff(ranks, prepend=0))
 
@@ -56,6 +58,10 @@ class CountedSample(Sample):
 
     def at_ranks(self, side: str, ranks: Ints) -> Floats:
         return np.asarray((1 if side == "right" else -1) * self.levels[self._row_at(side, ranks)])
+
+    def steps(self, payoff: Payoff, depths: Mapping[str, int]) -> Steps:
+        above = (self.n - self._below[1:]) / self.n
+        return Steps(self.levels, payoff(self.levels), self.counts / self.n, above, self._below)
 
 
 class CensoredSample(CountedSample):
@@ -80,6 +86,15 @@ class CensoredSample(CountedSample):
         """Kaplan and Meier's estimate before each row, and in the last place after all."""
         at_risk = self.n - self._below
         return np.append(1.0, np.cumprod(np.where(self.censored, 1.0, at_risk[1:] / at_risk[:-1])))
+
+    def steps(self, payoff: Payoff, depths: Mapping[str, int]) -> Steps:
+        """What the estimate leaves beyond the largest value, if that is censored, is put on that value."""
+        before, at_risk = self._survival_before[:-1], self.n - self._below[:-1]
+        masses = np.append(np.where(self.censored, 0.0, before * self.counts / at_risk)[:-1], before[-1])
+        observed = at_risk / (self.n * before)
+        return Steps(
+            self.levels, payoff(self.levels), masses, np.append(before[1:], 0.0), self._below, observed
+        )
 
     def _check_left(self, k: Numbers) -> None:
         if self.censored[: np.max(self._row_at("left", k)) + 1].any():

@@ -9,7 +9,9 @@ import numpy as np
 
 from .. import formulas
 from ..arrays import Floats
-from ..data.sample import Sample
+from ..data.prepare import as_sample
+from ..data.sample import MIN_SIZE, Sample
+from ..data.table import CountedSample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
@@ -17,7 +19,7 @@ from ..uncertainty import normal_quantile
 from .double_bootstrap import double_bootstrap_k
 from .reiss_thomas import absolute_criterion, squared_criterion
 from .second_order import SIDES, rho_and_beta, side_count
-from .statistics import TailPath, extreme_values
+from .statistics import TailAtK, TailPath
 
 _CRITERIA = {"absolute": absolute_criterion, "squared": squared_criterion}
 
@@ -38,6 +40,7 @@ class _Search:
     rng: Any = 0
 
     def hill_path(self, last: int) -> Floats:
+        self.sample.largest(self.side, last + 1)  # refuses a tail that is too long to hold
         return TailPath(self.sample, self.side, np.arange(1, last + 1)).log_moment(1)
 
     def clipped(self, k: float) -> int:
@@ -80,7 +83,7 @@ def _two_stage(search: _Search) -> int:
 
 
 def _double_bootstrap(search: _Search) -> float:
-    top = extreme_values(search.sample, search.side, side_count(search.sample, search.side) - 1)
+    top = TailAtK.of(search.sample, search.side, side_count(search.sample, search.side) - 1).top
     try:
         rng = np.random.default_rng(search.rng)
     except (TypeError, ValueError) as error:
@@ -123,6 +126,8 @@ def apply_rule(
     k_max: int | None = None,
     **settings: Any,
 ) -> int:
+    if "censored" in sample.known and side == "right":
+        return _apply_under_censoring(rule, sample, notes, k_min, k_max, settings)
     count = side_count(sample, side)
     high = count - 1 if k_max is None else min(k_max, count - 1)
     low = min(max(4, math.isqrt(count)), high) if k_min is None else k_min
@@ -136,6 +141,34 @@ def apply_rule(
             f"clipped-{side}", f"The rule {rule!r} gave a k outside {low} to {high}, so k = {k} was used."
         )
     return k
+
+
+def _apply_under_censoring(
+    rule: str, sample: Sample, notes: Notes, k_min: int | None, k_max: int | None, settings: dict[str, Any]
+) -> int:
+    """Apply the rule to the complete sample whose Hill plot is the censored one, against the exact values.
+
+    Its scaled spacing after an exact value is the sum of those from that value to the next exact one.
+    """
+    tail = TailAtK.of(sample, "right", side_count(sample, "right") - 1)
+    ranks = np.append(tail.ranks, tail.k + 1).astype(np.int64)
+    exact = sample.exact("right", ranks)
+    rows = np.flatnonzero(np.diff(exact, prepend=0))
+    if exact[-1] < MIN_SIZE or tail.rows[rows[0]] == tail.rows[rows[-1]]:
+        raise InputError(
+            f"The rule {rule!r} cannot choose k: too few distinct positive values are not censored. Give k "
+            "as a number, or use method='auto'."
+        )
+    sums = np.append(0.0, np.cumsum(tail.row_spacings))[rows[1:]]
+    logs = np.append(0.0, np.cumsum(np.diff(sums, prepend=0) / exact[rows[:-1]]))
+    complete = CountedSample(np.exp(-logs), np.diff(exact[rows], prepend=0), known=("counts",))
+    low, high = (
+        None if k is None else max(int(sample.exact("right", min(k, tail.k))), 1) for k in (k_min, k_max)
+    )
+    chosen = apply_rule(rule, complete, "right", notes, low, high, **settings)
+    # The threshold is the next exact value.
+    row = np.searchsorted(exact, chosen + 1)
+    return int(np.clip(ranks[row] - (exact[row] - chosen), k_min or 1, k_max or tail.k))
 
 
 def choose_k(
@@ -157,7 +190,8 @@ def choose_k(
     Parameters
     ----------
     x : array_like
-        One sample.
+        One sample. If it is censored, the rules read the censored Hill plot. They look at the law of one
+        value, so ``serial=True`` leaves k as it is, and widens the interval at that k.
     method : str
         - "amse": least asymptotic mean squared error of Hill's estimator, at estimates of rho and beta.
         - "reiss-thomas": where the Hill estimates up to k scatter least.
@@ -191,7 +225,8 @@ def choose_k(
     low, high = (
         None if k is None else whole_number(k, name, 1) for k, name in ((k_min, "k_min"), (k_max, "k_max"))
     )
+    sample = as_sample(x, nan_policy, notes, honours=["censored", "serial"], what="choose_k")
     with np.errstate(all="ignore"):
-        k = apply_rule(rule, Sample.of(x, nan_policy, notes), side, notes, low, high, **settings)
+        k = apply_rule(rule, sample, side, notes, low, high, **settings)
     notes.publish()
     return k

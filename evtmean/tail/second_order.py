@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Ints, Numbers
 from ..batch import OneAtATime
+from ..data.prepare import as_sample
 from ..data.sample import MIN_SIZE, Sample
 from ..errors import InputError
 from ..notes import Notes
@@ -19,6 +20,10 @@ SIDES = ("right", "left")
 CANONICAL_RHO = -1.0
 # Bias corrections divide by rho, so an estimate this close to 0 counts as 0.
 _NEARLY_ZERO = -1e-3
+# From this term on, Euler and Maclaurin's formula is exact to rounding.
+_SUMMED_TERMS = 2**15
+# The choice of tau compares at most this many k, evenly spaced. Samples of up to 1e7 values have fewer.
+_MOST_COMPARED = 2**20
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,9 @@ def second_order(
     beta is near 0 and rho means nothing.
     """
     notes = Notes()
-    sample, side = Sample.of(x, nan_policy, notes), one_of(tail, "tail", SIDES)
+    # With no interval, there is nothing for dependence to change.
+    sample = as_sample(x, nan_policy, notes, honours=["serial"], what="second_order")
+    side = one_of(tail, "tail", SIDES)
     with np.errstate(all="ignore"):
         if isinstance(tau, str):
             one_of(tau, "tau", ["auto"])
@@ -92,12 +99,22 @@ def _rho_from(moments: Sequence[Numbers], tau: float) -> Numbers:
 
 
 def beta_estimate(tail: TailAtK, rho: float) -> Numbers:
-    def terms(ranks: Floats, z: Floats) -> Floats:
-        weights = (ranks / tail.k) ** -rho
-        return np.array([weights, z, weights * z, weights**2 * z])
+    def weights(ranks: Floats) -> Floats:
+        weight = (ranks / tail.k) ** -rho
+        return np.array([np.ones_like(weight), weight, weight**2])
 
-    centre, d0, d1, d2 = tail.mean_over_spacings(terms)
+    centre, (d0, d1, d2) = _mean_power(tail.k, -rho), tail.mean_over_spacings(weights)
     return np.float64(tail.k / tail.n) ** rho * (centre * d0 - d1) / (centre * d1 - d2)
+
+
+def _mean_power(k: int, power: float) -> float:
+    """Return the mean of (i/k)^power over i = 1..k; far from i = 1, by Euler and Maclaurin's formula."""
+
+    def primitive(i: int) -> float:
+        return float((i / k) ** power * (i / (power + 1) + 1 / 2 + power / (12 * i)))
+
+    summed = min(k, _SUMMED_TERMS)
+    return float(np.sum((np.arange(1, summed + 1) / k) ** power) + primitive(k) - primitive(summed)) / k
 
 
 def side_count(sample: Sample, side: str) -> int:
@@ -115,9 +132,8 @@ def high_level(sample: Sample, side: str, exponent: float = 0.999) -> int:
 
 
 def steadier_tau(sample: Sample, side: str) -> float:
-    moments = _moments_from(
-        TailAtK.of(sample, side, high_level(sample, side)), high_level(sample, side, 0.995)
-    )
+    first, last = high_level(sample, side, 0.995), high_level(sample, side)
+    moments = _moments_at(sample, side, np.arange(first, last + 1, 1 + (last - first) // _MOST_COMPARED))
 
     def scatter(tau: float) -> float:
         rhos = -np.abs(_rho_from(moments, tau))
@@ -126,16 +142,18 @@ def steadier_tau(sample: Sample, side: str) -> float:
     return min((0.0, 1.0), key=scatter)
 
 
-def _moments_from(tail: TailAtK, first: int) -> list[Floats]:
-    """Return the first three log moments at each k from ``first`` on, without a path over the k below."""
-    start = TailAtK(tail.sample, tail.side, first, tail.top[: first + 1])
-    drops = np.log(start.threshold / tail.top[first:])
+def _moments_at(sample: Sample, side: str, ks: Ints) -> list[Floats]:
+    """Return the first three log moments at each of ``ks``, without a path over the k below."""
+    last = TailAtK.of(sample, side, int(ks[-1]))
+    start = TailAtK.of(sample, side, int(ks[0]))
+    lower = int(np.searchsorted(last.ranks, start.k, "right"))
+    ranks, logs = np.append(start.k, last.ranks[lower:]), np.log(last.rows[lower:-1] / start.threshold)
+    drops = np.log(start.threshold / sample.at_ranks(side, ks + 1))
     # Sums of powers of the logs over the first threshold, which the binomial theorem moves to each later one.
-    sums = [np.arange(first, tail.k + 1.0)]
+    sums = [ks.astype(float)]
     for order in (1, 2, 3):
-        sums.append(
-            np.cumsum(np.append(first * start.log_moment(order), (-1) ** order * drops[:-1] ** order))
-        )
+        terms = np.append(start.k * start.log_moment(order), np.diff(ranks) * logs**order)
+        sums.append(np.interp(ks, ranks, np.cumsum(terms)))
     return [
         np.asarray(sum(math.comb(order, j) * sums[j] * drops ** (order - j) for j in range(order + 1)))
         / sums[0]

@@ -21,11 +21,20 @@ MAX_RUNNING_ORDER = 8
 
 
 class Tail:
-    """The values beyond the threshold X_{n-k:n} on one side of a sample."""
+    """The values beyond the threshold X_{n-k:n} on one side of a sample.
 
-    def __init__(self, sample: Sample, side: str, k: Numbers, top: Floats) -> None:
-        self.sample, self.side, self.k, self.top = sample, side, k, top
+    They are held as ``rows``, from the largest down to the threshold. Where a row stands for several equal
+    values, ``ends`` has the last rank of each row before the threshold's.
+    """
+
+    def __init__(self, sample: Sample, side: str, k: Numbers, rows: Floats, ends: Ints | None = None) -> None:
+        self.sample, self.side, self.k, self.rows, self.ends = sample, side, k, rows, ends
         self.n = sample.n
+
+    @property
+    def top(self) -> Floats:
+        """The values one by one, down to the threshold. With counts, ``rows`` takes less memory."""
+        return self.rows if self.ends is None else self.sample.largest(self.side, self.ends[-1] + 1)
 
     @property
     def sign(self) -> int:
@@ -73,30 +82,45 @@ class Tail:
     @cached_property
     def spacings(self) -> Floats:
         """Z_i, for i up to the largest k."""
-        return _scaled_spacings(self.top, self._ranks)
+        return _scaled_spacings(self.top, np.arange(1.0, self.top.shape[-1]))
 
     @cached_property
-    def _ranks(self) -> Floats:
-        return np.arange(1.0, self.top.shape[-1])
+    def ranks(self) -> Floats:
+        """The last rank of each row before the threshold's."""
+        return np.arange(1.0, self.rows.shape[-1]) if self.ends is None else self.ends.astype(float)
+
+    @cached_property
+    def row_spacings(self) -> Floats:
+        """Z_i at ``ranks``. All others are 0."""
+        return _scaled_spacings(self.rows, self.ranks)
+
+
+def _log_ratios(values: Floats, to: Floats) -> Floats:
+    ratios = values / to
+    return np.log(ratios, out=ratios)
 
 
 def _scaled_spacings(values: Floats, ranks: Floats) -> Floats:
     """Return Z_i at ``ranks``, from the values of those ranks and the next."""
-    spacings = values[..., :-1] / values[..., 1:]
-    np.log(spacings, out=spacings)
+    spacings = _log_ratios(values[..., :-1], values[..., 1:])
     spacings *= ranks
     return spacings
 
 
-def extreme_values(sample: Sample, side: str, k: int) -> Floats:
-    """Return the k + 1 most extreme values, having checked that their logarithms exist."""
+def extreme_rows(sample: Sample, side: str, ks: Ints) -> tuple[Floats, Ints | None]:
+    """Return a tail's ``rows`` and ``ends``, with a row that ends at each k. Their logarithms exist."""
+    k = int(ks[-1])
     if not 1 <= k < sample.n:
         raise InputError(f"k={k} is out of range: for {sample.n} values it must be from 1 to {sample.n - 1}.")
-    top = sample.largest(side, k + 1)
-    if (top[..., -1] <= 0).any():
+    if "counts" in sample.known:
+        ranks = np.union1d(sample.runs(side, k + 1).ranks, ks)
+        rows, ends = sample.at_ranks(side, ranks), ranks[:-1]
+    else:
+        rows, ends = sample.largest(side, k + 1), None
+    if (rows[..., -1] <= 0).any():
         raise bad_threshold(sample, side, k)
-    check_span(top[..., 0], top[..., -1], side, k)
-    return top
+    check_span(rows[..., 0], rows[..., -1], side, k)
+    return rows, ends
 
 
 def check_span(largest: Numbers, threshold: Numbers, side: str, k: int) -> None:
@@ -116,37 +140,42 @@ def bad_threshold(sample: Sample, side: str, k: int) -> InputError:
 class TailAtK(Tail):
     @classmethod
     def of(cls, sample: Sample, side: str, k: int) -> Self:
-        return cls(sample, side, k, extreme_values(sample, side, k))
+        return cls(sample, side, k, *extreme_rows(sample, side, np.array([k])))
 
     @property
     def threshold(self) -> Numbers:
-        return self.top[..., -1].copy()[()]
+        return self.rows[..., -1].copy()[()]
 
-    def log_excesses(self, start: int = 0, stop: int = -1) -> Floats:
-        ratios = self.top[..., start:stop] / self.top[..., -1:]
-        return np.log(ratios, out=ratios)
+    def log_excesses(self) -> Floats:
+        return _log_ratios(self.top[..., :-1], self.rows[..., -1:])
 
     def mean_over_excesses(self, function: Callable[[Floats], Floats]) -> Numbers:
-        return sum(function(self.log_excesses(*ends)).sum(axis=-1) for ends in blocks(self.k)) / self.k
-
-    def mean_over_spacings(self, function: Callable[[Floats, Floats], Floats]) -> Numbers:
-        """Return the mean of function(i, Z_i)."""
+        """Return the mean of function(log(X_i / threshold))."""
+        counts = None if self.ends is None else np.diff(self.ranks, prepend=0)
         total: Numbers = 0.0
-        for start, stop in blocks(self.k):
-            ranks = np.arange(start + 1.0, stop + 1)
-            total += function(ranks, _scaled_spacings(self.top[..., start : stop + 1], ranks)).sum(axis=-1)
+        for start, stop in blocks(self.rows.shape[-1] - 1):
+            terms = function(_log_ratios(self.rows[..., start:stop], self.rows[..., -1:]))
+            total += terms.sum(axis=-1) if counts is None else terms @ counts[start:stop]
+        return total / self.k
+
+    def mean_over_spacings(self, weight: Callable[[Floats], Numbers]) -> Numbers:
+        """Return the mean of weight(i) Z_i."""
+        total: Numbers = 0.0
+        for start, stop in blocks(self.rows.shape[-1] - 1):
+            ranks = np.arange(start + 1.0, stop + 1) if self.ends is None else self.ranks[start:stop]
+            total += (weight(ranks) * _scaled_spacings(self.rows[..., start : stop + 1], ranks)).sum(axis=-1)
         return total / self.k
 
     def log_moment(self, order: int) -> Numbers:
         return self.mean_over_excesses(lambda logs: logs if order == 1 else logs**order)
 
     def log_of_log_moment(self, order: float) -> Numbers:
-        largest = self.log_excesses(0, 1)
+        largest = _log_ratios(self.rows[..., :1], self.rows[..., -1:])
         relative = self.mean_over_excesses(lambda logs: (logs / largest) ** order)
         return order * np.log(largest[..., 0]) + np.log(relative)
 
     def kernel_mean(self, kernel: Kernel) -> Numbers:
-        return self.mean_over_spacings(lambda ranks, z: kernel(ranks / (self.k + 1)) * z)
+        return self.mean_over_spacings(lambda ranks: kernel(ranks / (self.k + 1)))
 
     def each(self) -> Iterator["TailAtK"]:
         yield self
@@ -155,18 +184,20 @@ class TailAtK(Tail):
 class TailPath(Tail):
     def __init__(self, sample: Sample, side: str, k: Ints) -> None:
         """``k`` must be strictly increasing."""
-        super().__init__(sample, side, k, extreme_values(sample, side, int(k[-1])))
-        # A slice picks without copying.
-        self._pick = slice(k[0] - 1, None) if k[-1] - k[0] == len(k) - 1 else k - 1
+        super().__init__(sample, side, k, *extreme_rows(sample, side, k))
+        self._places = k - 1 if self.ends is None else np.searchsorted(self.ends, k)
+        # Of an array with an entry per row, ``pick`` takes those at k. A slice does so without copying.
+        first, last = self._places[[0, -1]]
+        self.pick = slice(first, None) if last - first == len(k) - 1 else self._places
         self._power_sums: dict[int, Floats] = {}
         self._spacing_means: dict[float, Floats] = {}
 
     @property
     def threshold(self) -> Floats:
-        return self.top[1:][self._pick]
+        return self.rows[1:][self.pick]
 
     def log_moment(self, order: int) -> Floats:
-        return self._power_sum(order)[self._pick] / self._ranks[self._pick]
+        return self._power_sum(order)[self.pick] / self.ranks[self.pick]
 
     def _power_sum(self, order: int) -> Floats:
         """Lowering the threshold by a log gap d turns each L^order into (L + d)^order.
@@ -174,9 +205,9 @@ class TailPath(Tail):
         Expanding that gives increments that are all positive, so nothing cancels.
         """
         if order not in self._power_sums:
-            increments = self.spacings
+            increments = self.row_spacings
             if order > 1:
-                gaps = self.spacings / self._ranks
+                gaps = self.row_spacings / self.ranks
                 increments = increments.copy()
                 for lower in range(1, order):
                     increments[1:] += math.comb(order, lower) * self._power_sum(lower)[:-1]
@@ -209,20 +240,21 @@ class TailPath(Tail):
         return self._spacing_means[power]
 
     def _running_spacing_mean(self, power: float) -> Floats:
-        ranks = np.arange(1.0, len(self.top) + 1)
-        if power * math.log10(len(ranks)) > 250:
-            logs = power * np.log(ranks)
-            sums = np.exp(np.logaddexp.accumulate(logs[:-1] + np.log(self.spacings)) - logs[1:])
-        else:
-            ranks **= power
-            sums = ranks[:-1] * self.spacings
-            np.cumsum(sums, out=sums)
-            sums /= ranks[1:]
-        sums /= self._ranks
-        return np.asarray(sums[self._pick])
+        last = self.ranks[-1] + 1
+        if power * math.log10(last) > 250:
+            logs = np.logaddexp.accumulate(power * np.log(self.ranks) + np.log(self.row_spacings))
+            return np.asarray(np.exp(logs[self.pick] - power * np.log(self.k + 1)) / self.k)
+        powers = np.append(self.ranks, last) ** power
+        sums = powers[:-1] * self.row_spacings
+        np.cumsum(sums, out=sums)
+        sums /= powers[1:] if self.ends is None else (self.ranks + 1) ** power
+        sums /= self.ranks
+        return np.asarray(sums[self.pick])
 
     def each(self) -> Iterator[TailAtK]:
-        return (TailAtK(self.sample, self.side, int(k), self.top[: k + 1]) for k in self.k)
+        for k, place in zip(self.k, self._places, strict=True):
+            ends = None if self.ends is None else self.ends[: place + 1]
+            yield TailAtK(self.sample, self.side, int(k), self.rows[: place + 2], ends)
 
     def _one_by_one(self, statistic: Callable[[TailAtK], float]) -> Floats:
         return np.array([statistic(tail) for tail in self.each()])
