@@ -83,7 +83,7 @@ def outcome_of(
 
     # Poles and empty tails are expected, and each is reported by the step that meets it.
     with np.errstate(all="ignore"):
-        if len(data.shape) == 1:
+        if data.is_lazy or len(data.shape) == 1:
             return run_one(data, notes)
         return _all_at_once(estimator, data, notes) or _one_by_one(run_one, data, notes)
 
@@ -205,6 +205,10 @@ def _samples_last(x: Any, axis: int | None) -> Data:
     if axis is None:
         return one_column(x, "Pass one column, or axis= to name the axis along which each sample lies.")
     data, axis = as_data(x), whole_number(axis, "axis")
+    if data.is_lazy and getattr(x, "ndim", 1) == 1 and axis in (0, -1):
+        return data
+    if data.is_lazy and hasattr(x, "ndim"):
+        data = data.rearranged(lambda column: column.reshape(-1, *[1] * (x.ndim - 1)))
     if not -len(data.shape) <= axis < len(data.shape):
         raise InputError(f"axis={axis} is out of range for x of shape {data.shape}.")
     if 0 in data.shape:

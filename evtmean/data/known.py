@@ -2,6 +2,7 @@
 
 import copy
 import math
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..errors import InputError
 from ..options import real_number
 from .inputs import as_floats
 from .sample import UNBOUNDED, Flags
+from .sources import as_source
 
 # Ranks are floats in places, and those are whole only up to here.
 _MOST_COUNTED = 2**53
@@ -24,7 +26,8 @@ class Data:
     Parameters
     ----------
     x : array_like or scipy.stats.CensoredData
-        The values.
+        The values. A Dask array or series, an Arrow dataset, a polars lazy column and `Files` are scanned,
+        and need not fit in memory unless ``censored``, ``counts`` or ``serial`` is given.
     bound : float or (low, high), optional
         No value can exceed it, seen or unseen: a sum insured, a timeout. Either end of a pair may be None.
     censored : array_like of bool, optional
@@ -61,12 +64,25 @@ class Data:
                     "be added to it. Pass the values as an array, with censored=."
                 )
             x, censored = _from_scipy(x)
-        self.x = as_floats(x)
+        self.source = as_source(x)
+        if self.source is None:
+            self.x = as_floats(x)
         self.bound = _bound(bound)
         self.censored = None if censored is None else _flags(censored, self.x)
         self.counts = None if counts is None else _counts(counts, self.x)
         self.serial = bool(serial)
         self._rows: Ints | None = None
+
+    @cached_property
+    def x(self) -> Floats:
+        """The values, with NaN for those that are missing. A lazy source is read whole when they are used."""
+        assert self.source is not None
+        return self.source.values
+
+    @property
+    def is_lazy(self) -> bool:
+        """Whether a scan serves. Flags, counts and the order in time need the rows themselves."""
+        return self.source is not None and set(self.known) <= {"bound"}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -96,7 +112,7 @@ class Data:
     def rearranged(self, change: Any) -> Self:
         """Return a copy in which ``change`` has been applied to each array that has an entry per value."""
         changed = copy.copy(self)
-        changed.x = change(self.x)
+        changed.x, changed.source = change(self.x), None
         changed.censored = None if self.censored is None else change(self.censored)
         changed.counts = None if self.counts is None else change(self.counts)
         return changed
@@ -111,7 +127,7 @@ class Data:
         return np.array(self.x, dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:
-        parts = [f"{self.x.size} rows"]
+        parts = ["a lazy column" if self.source else f"{self.x.size} rows"]
         if self.bound != UNBOUNDED:
             parts.append(f"bound=({self.bound[0]:g}, {self.bound[1]:g})")
         if self.censored is not None:

@@ -10,6 +10,7 @@ from ..options import one_of
 from .inputs import as_column
 from .known import Data, as_data
 from .sample import NAN_POLICIES, Sample, missing_values, refuse_all_but
+from .scanned import ScannedSample
 from .table import CensoredSample, CountedSample
 
 
@@ -33,11 +34,17 @@ def as_sample(
 def one_column(x: Any, remedy: str = "Pass one column.") -> Data:
     """Return one sample as a `Data` of one dimension; a single row or column is flattened."""
     data = as_data(x)
+    if data.is_lazy:
+        return data
     as_column(data.x, remedy=remedy)
     return data.rearranged(lambda column: column.reshape(-1))
 
 
 def sample_of(data: Data, nan_policy: str, notes: Notes) -> Sample:
+    if data.source is not None and data.is_lazy:
+        if missing_rows := data.source.extremes().missing:
+            _apply_policy(nan_policy, missing_rows, data.source.extremes().size, notes)
+        return ScannedSample(data.source, notes, bound=data.bound, known=data.known)
     if data.counts is not None:
         data = data.take(data.counts > 0)
     if nan_policy != "raise" or data.counts is not None:

@@ -6,6 +6,7 @@ plain arrays. Ranks count from 1 at the extreme of a side, and the left side's v
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -48,6 +49,28 @@ class Runs(NamedTuple):
 
     values: Floats
     ranks: Ints
+
+
+@dataclass(frozen=True)
+class Winsorised:
+    """The payoff of values that are first pulled in to lie from ``low`` to ``high``."""
+
+    low: Numbers
+    high: Numbers
+    payoff: Payoff | None
+
+    def __call__(self, values: Floats) -> Floats:
+        return self._paid(np.clip(values, np.expand_dims(self.low, -1), np.expand_dims(self.high, -1)))
+
+    def _paid(self, values: Numbers) -> Floats:
+        return np.asarray(values if self.payoff is None else self.payoff(np.asarray(values)), dtype=float)
+
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        return self._paid(self.low), self._paid(self.high)
+
+    def is_identity_on(self, low: float, high: float) -> bool:
+        return bool(self.payoff is None and self.low <= low and high <= self.high)
 
 
 class Steps(NamedTuple):
@@ -197,7 +220,7 @@ class Sample:
             return self.largest(side, deepest)[..., ranks - 1]
         return self.sorted[..., self.n - ranks] if side == "right" else -self.sorted[..., ranks - 1]
 
-    def steps(self, payoff: Payoff, depths: Mapping[str, int]) -> Steps:
+    def steps(self, payoff: Winsorised, depths: Mapping[str, int]) -> Steps:
         """Return the law, exactly down to the rank ``depths[side]`` of each side.
 
         Between those, it may be any that gives the payoff the same first three moments.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
-from .sample import MOST_HELD, Flags, Payoff, Runs, Sample, Steps, needs_all_values
+from .sample import MOST_HELD, Flags, Runs, Sample, Steps, Winsorised, needs_all_values
 
 
 class CountedSample(Sample):
@@ -59,7 +59,7 @@ class CountedSample(Sample):
     def at_ranks(self, side: str, ranks: Ints) -> Floats:
         return np.asarray((1 if side == "right" else -1) * self.levels[self._row_at(side, ranks)])
 
-    def steps(self, payoff: Payoff, depths: Mapping[str, int]) -> Steps:
+    def steps(self, payoff: Winsorised, depths: Mapping[str, int]) -> Steps:
         above = (self.n - self._below[1:]) / self.n
         return Steps(self.levels, payoff(self.levels), self.counts / self.n, above, self._below)
 
@@ -87,7 +87,7 @@ class CensoredSample(CountedSample):
         at_risk = self.n - self._below
         return np.append(1.0, np.cumprod(np.where(self.censored, 1.0, at_risk[1:] / at_risk[:-1])))
 
-    def steps(self, payoff: Payoff, depths: Mapping[str, int]) -> Steps:
+    def steps(self, payoff: Winsorised, depths: Mapping[str, int]) -> Steps:
         """What the estimate leaves beyond the largest value, if that is censored, is put on that value."""
         before, at_risk = self._survival_before[:-1], self.n - self._below[:-1]
         masses = np.append(np.where(self.censored, 0.0, before * self.counts / at_risk)[:-1], before[-1])

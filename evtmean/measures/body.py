@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Numbers
-from ..data.sample import Payoff, Sample
-from .body_sums import DirectSums, RunningSums, Winsorised
+from ..data.sample import Payoff, Sample, Winsorised
+from .body_sums import DirectSums, RunningSums
 from .weights import Weight
 
 
@@ -35,11 +35,12 @@ class Body:
     def _sums(self) -> DirectSums | RunningSums:
         sample = self.sample
         ends = {"left": sample.lowest, "right": sample.highest, **self.thresholds}
-        if sample.is_array and not any(np.ndim(k) for k in self.k.values()):
+        along = {side: k for side, k in self.k.items() if np.ndim(k)}
+        if sample.is_array and not along:
             return DirectSums(sample, self.weight, Winsorised(ends["left"], ends["right"], self.payoff))
         outermost = Winsorised(np.min(ends["left"]), np.max(ends["right"]), self.payoff)
         steps = sample.steps(outermost, self._depths())
-        places = {side: steps.place(side, self.k.get(side, 0)) for side in ends}
+        places = {side: steps.place(side, along.get(side, 0)) for side in ends}
         return RunningSums(steps, self.weight, places)
 
     def _depths(self) -> dict[str, int]:
@@ -74,7 +75,10 @@ class Body:
         mean = moments[0]
         complete = variance = np.maximum(moments[1] - mean**2, 0)
         if isinstance(self._sums, RunningSums) and "censored" in self.sample.known:
-            lost = self._sums.lost_to_censoring(larger, shares.get("right", 0.0), jumps.get("right", 0.0))
+            end = self.thresholds.get("right", self.sample.highest)
+            lost = self._sums.lost_to_censoring(
+                larger, end, shares.get("right", 0.0), jumps.get("right", 0.0)
+            )
             variance = variance + np.maximum(lost, 0)
         variance = variance * self._inflation()
         if orders == 2:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Numbers, blocks
-from ..data.sample import Payoff, Sample, Steps
+from ..data.sample import Sample, Steps, Winsorised
 from .weights import Weight
 
 # The unit of influences that are all 0.
@@ -22,28 +22,6 @@ class Influences(NamedTuple):
     moments: list[Numbers]
     left: Numbers
     right: Numbers
-
-
-@dataclass(frozen=True)
-class Winsorised:
-    """The payoff of values that are first pulled in to lie from ``low`` to ``high``."""
-
-    low: Numbers
-    high: Numbers
-    payoff: Payoff | None
-
-    def __call__(self, values: Floats) -> Floats:
-        return self._paid(np.clip(values, np.expand_dims(self.low, -1), np.expand_dims(self.high, -1)))
-
-    def _paid(self, values: Numbers) -> Floats:
-        return np.asarray(values if self.payoff is None else self.payoff(np.asarray(values)), dtype=float)
-
-    @property
-    def ends(self) -> tuple[Floats, Floats]:
-        return self._paid(self.low), self._paid(self.high)
-
-    def is_identity_on(self, low: float, high: float) -> bool:
-        return bool(self.payoff is None and self.low <= low and high <= self.high)
 
 
 @dataclass(frozen=True)
@@ -164,12 +142,12 @@ class RunningSums:
 
         return Influences(unit, [moment(order) for order in range(1, orders + 1)], left, right)
 
-    def lost_to_censoring(self, unit: Numbers, share: Numbers, jump: Numbers) -> Numbers:
+    def lost_to_censoring(self, unit: Numbers, threshold: Numbers, share: Numbers, jump: Numbers) -> Numbers:
         """Return what Greenwood's formula adds to the influences' variance, in the square of ``unit``.
 
         A step down in the survival function from S to S' moves the integral in proportion to A, the
         weighted area beyond it. It adds A^2 (1/S' - 1/S) to the variance, over the chance of being observed.
-        ``share`` lies beyond the right threshold, and ``jump`` is the influence of a value there.
+        ``share`` lies beyond the right ``threshold``, and ``jump`` is the influence of a value there.
         """
         levels, above, observed = self.steps.levels, self.steps.above, self.steps.observed
         assert observed is not None
@@ -178,7 +156,7 @@ class RunningSums:
         before, odds = np.append(1.0, above[:-1]), 1 / observed - 1
         terms = ((1 / above - 1 / before) * odds)[:-1]
         # Of the values equal to the threshold, those outside the tail count.
-        end = np.searchsorted(levels, levels[self.places["right"]])
+        end = np.searchsorted(levels, threshold)
         at_end = np.where(share > 0, (1 / share - 1 / before[end]) * odds[end], 0.0)
         zeroth, first, second = (np.append(0.0, np.cumsum(terms * area[:-1] ** j))[end] for j in range(3))
         whole, shrink = (area[end] * scale + share * jump) / unit, scale / unit

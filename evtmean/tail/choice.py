@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -25,7 +25,7 @@ _CRITERIA = {"absolute": absolute_criterion, "squared": squared_criterion}
 
 
 @dataclass(frozen=True)
-class _Search:
+class Search:
     """One tail, the range of k allowed in it, and the rules' settings."""
 
     sample: Sample
@@ -47,12 +47,12 @@ class _Search:
         return int(min(max(k, self.low), self.high))
 
 
-def _amse(search: _Search) -> float:
+def _amse(search: Search) -> float:
     rho, beta = rho_and_beta(search.sample, search.side, None, search.notes)
     return float(formulas.optimal_k(search.sample.n, rho, beta))
 
 
-def _cheng_peng(search: _Search) -> float:
+def _cheng_peng(search: Search) -> float:
     """Minimise the coverage error of the one-sided 95% interval (0, H + z H / sqrt(k)) for gamma.
 
     An Edgeworth expansion gives that error as phi(z) (sqrt(k) b (k/n)^-rho - c / sqrt(k)), with
@@ -64,15 +64,15 @@ def _cheng_peng(search: _Search) -> float:
     return float((skew / bias) ** (1 / (1 - rho)) * search.sample.n ** (-rho / (1 - rho)))
 
 
-def _least_criterion(search: _Search, estimates: Floats, low: int) -> int:
+def _least_criterion(search: Search, estimates: Floats, low: int) -> int:
     return low + int(np.argmin(_CRITERIA[search.criterion](estimates, search.theta)[low - 1 :]))
 
 
-def _reiss_thomas(search: _Search) -> int:
+def _reiss_thomas(search: Search) -> int:
     return _least_criterion(search, search.hill_path(search.high), search.low)
 
 
-def _two_stage(search: _Search) -> int:
+def _two_stage(search: Search) -> int:
     """Brahimi et al.: Reiss and Thomas's criterion for alpha, between Cheng and Peng's k and its double."""
     start = search.clipped(_cheng_peng(search))
     hill = search.hill_path(search.clipped(2 * start))
@@ -82,7 +82,7 @@ def _two_stage(search: _Search) -> int:
     return _least_criterion(search, 1 / hill, start) if hill[-1] > 0 else start
 
 
-def _double_bootstrap(search: _Search) -> float:
+def _double_bootstrap(search: Search) -> float:
     top = TailAtK.of(search.sample, search.side, side_count(search.sample, search.side) - 1).top
     try:
         rng = np.random.default_rng(search.rng)
@@ -91,7 +91,7 @@ def _double_bootstrap(search: _Search) -> float:
     return round(double_bootstrap_k(np.log(top / top[-1]), search.resamples, search.subsample_exponent, rng))
 
 
-def _stability(search: _Search) -> int:
+def _stability(search: Search) -> int:
     """Find the longest run of Hill estimates equal to one decimal, and its commonest value to three.
 
     Return the largest k at which the path has that value.
@@ -107,7 +107,7 @@ def _stability(search: _Search) -> int:
     return search.low + int(np.flatnonzero(fine == commonest)[-1])
 
 
-RULES: dict[str, Callable[[_Search], float]] = {
+RULES: dict[str, Callable[[Search], float]] = {
     "amse": _amse,
     "reiss-thomas": _reiss_thomas,
     "cheng-peng": _cheng_peng,
@@ -117,8 +117,17 @@ RULES: dict[str, Callable[[_Search], float]] = {
 }
 
 
+class Rule(Protocol):
+    """A rule from outside this module, such as the optimal k of a user's own estimator."""
+
+    @property
+    def name(self) -> str: ...
+
+    def __call__(self, search: Search) -> float: ...
+
+
 def apply_rule(
-    rule: str,
+    rule: str | Rule,
     sample: Sample,
     side: str,
     notes: Notes,
@@ -133,18 +142,23 @@ def apply_rule(
     low = min(max(4, math.isqrt(count)), high) if k_min is None else k_min
     if low > high:
         raise InputError(f"k_min={low} is out of range: the largest k allowed here is {high}.")
-    search = _Search(sample, side, low, high, notes, **settings)
-    found = RULES[rule](search)
+    search = Search(sample, side, low, high, notes, **settings)
+    name, found = (rule, RULES[rule](search)) if isinstance(rule, str) else (rule.name, rule(search))
     k = search.clipped(found)
     if not low <= found < high + 1:
         notes.tell(
-            f"clipped-{side}", f"The rule {rule!r} gave a k outside {low} to {high}, so k = {k} was used."
+            f"clipped-{side}", f"The rule {name!r} gave a k outside {low} to {high}, so k = {k} was used."
         )
     return k
 
 
 def _apply_under_censoring(
-    rule: str, sample: Sample, notes: Notes, k_min: int | None, k_max: int | None, settings: dict[str, Any]
+    rule: str | Rule,
+    sample: Sample,
+    notes: Notes,
+    k_min: int | None,
+    k_max: int | None,
+    settings: dict[str, Any],
 ) -> int:
     """Apply the rule to the complete sample whose Hill plot is the censored one, against the exact values.
 
@@ -156,7 +170,7 @@ def _apply_under_censoring(
     rows = np.flatnonzero(np.diff(exact, prepend=0))
     if exact[-1] < MIN_SIZE or tail.rows[rows[0]] == tail.rows[rows[-1]]:
         raise InputError(
-            f"The rule {rule!r} cannot choose k: too few distinct positive values are not censored. Give k "
+            "No rule can choose k: too few distinct positive values are not censored. Give k "
             "as a number, or use method='auto'."
         )
     sums = np.append(0.0, np.cumsum(tail.row_spacings))[rows[1:]]

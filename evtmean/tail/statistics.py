@@ -31,10 +31,12 @@ class Tail:
         self.sample, self.side, self.k, self.rows, self.ends = sample, side, k, rows, ends
         self.n = sample.n
 
-    @property
+    @cached_property
     def top(self) -> Floats:
         """The values one by one, down to the threshold. With counts, ``rows`` takes less memory."""
-        return self.rows if self.ends is None else self.sample.largest(self.side, self.ends[-1] + 1)
+        if self.ends is None:
+            return self.rows
+        return np.append(self.sample.largest(self.side, self.ends[-1]), self.rows[-1])
 
     @property
     def sign(self) -> int:
@@ -141,6 +143,13 @@ class TailAtK(Tail):
     @classmethod
     def of(cls, sample: Sample, side: str, k: int) -> Self:
         return cls(sample, side, k, *extreme_rows(sample, side, np.array([k])))
+
+    @classmethod
+    def over(cls, sample: Sample, side: str, k: int, threshold: float) -> Self:
+        """The k values beyond a ``threshold`` that need not be one of the values."""
+        rows, ends = sample.runs(side, k)
+        check_span(rows[0], threshold, side, k)
+        return cls(sample, side, k, np.append(rows, threshold), ends if len(ends) < k else None)
 
     @property
     def threshold(self) -> Numbers:

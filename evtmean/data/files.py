@@ -1,0 +1,256 @@
+"""One column of many Parquet or CSV files, or of an Arrow dataset, scanned without being held."""
+
+import csv
+import glob
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.dataset as ds
+import pyarrow.fs
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..options import one_of
+from .inputs import as_floats
+from .sample import MOST_HELD, needs_all_values
+from .sources import Source
+
+_PARQUET = (".parquet", ".parq", ".pq")
+_TEXT = (".csv", ".tsv", ".txt")
+_COMPRESSED = (".gz", ".bz2", ".zst")
+# Reading far ahead is what fills memory, and the parts already keep the processors busy.
+_READING = {"batch_size": 2**17, "batch_readahead": 1, "fragment_readahead": 1, "use_threads": False}
+
+
+class Files(Source):
+    """A column of a folder or pattern of Parquet or CSV files. It goes wherever ``x`` goes.
+
+    The files are read in the order of their paths, and what a pass has found is remembered, so later
+    estimates seldom read them again. If a Dask client is open, its workers do the reading.
+
+    Parameters
+    ----------
+    source : str, path or pyarrow.dataset.Dataset
+        A folder, with its subfolders, or a pattern such as ``"logs/**/*.parquet"``. In a folder, names that
+        start with "." or "_" are not data. CSV files must be plain tables: UTF-8, with one row of names or
+        none, and decimal points.
+    column : str or int, optional
+        A name, or a position from 1. It is needed if several columns are numeric.
+
+    Attributes
+    ----------
+    column : str
+    paths : list of str
+    rows, missing : int
+        The number of rows, and of missing values among them. Asking makes the first pass.
+    """
+
+    def __init__(self, source: Any, column: str | int | None = None) -> None:
+        self.source = source
+        if isinstance(source, str | os.PathLike):
+            pieces = [_fragment(path) for path in _paths(os.fspath(source))]
+        else:
+            pieces = _pieces_of(source)
+        self.paths = [piece.path for piece in pieces if hasattr(piece, "path")]
+        self._schema = _common_schema(pieces)
+        self.column = _chosen(self._schema, column)
+        self._pieces = pieces
+        parts, expected = [], 0.0
+        for piece in pieces:
+            with _naming(piece):
+                groups = piece.split_by_row_group() if isinstance(piece, ds.ParquetFileFragment) else [piece]
+                parts += [partial(_values, group, self.column) for group in groups]
+                expected += piece.count_rows() if isinstance(piece, ds.ParquetFileFragment) else math.nan
+        super().__init__(parts, expected)
+
+    @property
+    def rows(self) -> int:
+        return self.extremes().size
+
+    @property
+    def missing(self) -> int:
+        return self.extremes().missing
+
+    def read(self, column: str | int) -> Any:
+        """Return another column whole, as an Arrow array: labels, counts or flags. From CSV it is text."""
+        name = _chosen(self._schema, column)
+        if self.rows > MOST_HELD:
+            raise needs_all_values(self.rows, MOST_HELD)
+        tables = []
+        for piece in self._pieces:
+            with _naming(piece):
+                tables += [pa.table([array], [name]) for array in _arrays(piece, name, pa.string())]
+        with _naming(self.source):
+            return pa.concat_tables(tables, promote_options="permissive")[name]
+
+    def __repr__(self) -> str:
+        return f"Files({self.source!r}, column={self.column!r})"
+
+
+def is_collection(source: str) -> bool:
+    """Whether a name stands for many files: a folder, or a pattern that is not itself a file's name."""
+    return os.path.isdir(source) or (glob.escape(source) != source and not os.path.exists(source))
+
+
+def _paths(source: str) -> list[str]:
+    source = os.path.expanduser(source)
+    found = [source] if os.path.exists(source) else sorted(glob.glob(source, recursive=True))
+    paths = [os.path.abspath(path) for match in found for path in _files_in(match)]
+    if not paths:
+        raise InputError(f"{source} names no file. Give a folder or a pattern of Parquet or CSV files.")
+    # A pattern with ** matches a folder and also the files in it.
+    return list(dict.fromkeys(paths))
+
+
+def _files_in(path: str) -> Iterator[str]:
+    if not os.path.isdir(path):
+        yield path
+        return
+    with _naming(path):
+        names = sorted(os.listdir(path))
+    for name in names:
+        if not name.startswith((".", "_")):
+            yield from _files_in(os.path.join(path, name))
+
+
+@contextmanager
+def _naming(piece: Any) -> Iterator[None]:
+    """Name the file in any error from reading it."""
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError, csv.Error) as error:
+        name = piece if isinstance(piece, str) else getattr(piece, "path", "The dataset")
+        cause = " ".join(str(error).split())[:300]
+        raise InputError(f"{name} cannot be read, and no file is skipped: {cause}") from error
+
+
+def _fragment(path: str) -> Any:
+    name = Path(path.lower())
+    suffix = Path(name.stem).suffix if name.suffix in _COMPRESSED else name.suffix
+    with _naming(path):
+        if suffix in _TEXT:
+            kind = _text_format(path)
+        elif suffix in ("", *_PARQUET):
+            kind = ds.ParquetFileFormat(
+                pre_buffer=False, use_buffered_stream=True, buffer_size=2**20, page_checksum_verification=True
+            )
+        else:
+            raise ValueError("it is neither Parquet nor CSV. Give a pattern that leaves it out.")
+        return kind.make_fragment(path, pa.fs.LocalFileSystem())
+
+
+def _text_format(path: str) -> Any:
+    with pa.input_stream(path) as stream:
+        first = stream.read(2**16).decode("utf-8-sig", "replace").splitlines()[:1]
+    if not first:
+        raise ValueError("it is empty.")
+    delimiter = max(",;\t|", key=first[0].count)
+    cells = next(csv.reader(first, delimiter=delimiter))
+    return ds.CsvFileFormat(
+        # With one column, an empty line is a missing value.
+        pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=len(cells) > 1),
+        read_options=pyarrow.csv.ReadOptions(autogenerate_column_names=any(map(_is_number, cells))),
+    )
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False
+
+
+def _pieces_of(dataset: Any) -> list[Any]:
+    """Return a dataset's files. A scanner, or a dataset with a filter or no files, is read as one piece."""
+    if isinstance(dataset, ds.Scanner):
+        return [dataset]
+    if not isinstance(dataset, ds.Dataset):
+        raise InputError(f"source={dataset!r:.60} must be a folder, a pattern or an Arrow dataset.")
+    if not isinstance(dataset, ds.FileSystemDataset) or not dataset.files:
+        return [dataset]
+    try:
+        return list(dataset.get_fragments())
+    except ValueError:
+        # Arrow would fill a column that a file lacks with nulls.
+        _common_schema([dataset.format.make_fragment(path, dataset.filesystem) for path in dataset.files])
+        return [dataset]
+
+
+def _schema_of(piece: Any) -> Any:
+    with _naming(piece):
+        if isinstance(piece, ds.Fragment):
+            return piece.physical_schema
+        return piece.projected_schema if isinstance(piece, ds.Scanner) else piece.schema
+
+
+def _common_schema(pieces: Sequence[Any]) -> Any:
+    """Return the first file's schema, having checked that all have the same columns, in any order."""
+    schemas = list(map(_schema_of, pieces))
+    names = [tuple(sorted(schema.names)) for schema in schemas]
+    usual = Counter(names).most_common(1)[0][0]
+    for piece, own in zip(pieces, names, strict=True):
+        if own != usual:
+            raise InputError(
+                f"{piece.path} has the columns {', '.join(own)}, but {pieces[names.index(usual)].path} has "
+                f"{', '.join(usual)}. No file is skipped: mend it, or give a pattern that leaves it out."
+            )
+    # A file with no rows does not show which columns are numeric.
+    return max(schemas, key=lambda schema: len(_numeric(schema)))
+
+
+def _numeric(schema: Any) -> list[str]:
+    """Name the columns of numbers, but for the index that pandas stores beside them."""
+    kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
+    return [
+        field.name
+        for field in schema
+        if any(
+            is_kind(field.type.value_type if pa.types.is_dictionary(field.type) else field.type)
+            for is_kind in kinds
+        )
+        and field.name not in ("", "__index_level_0__", "__null_dask_index__")
+    ]
+
+
+def _chosen(schema: Any, column: str | int | None) -> str:
+    names: list[str] = schema.names
+    if column is None:
+        candidates = names if len(names) == 1 else _numeric(schema)
+        if len(candidates) != 1:
+            raise InputError(
+                f"The files have {len(candidates)} numeric columns among {', '.join(names)}. Name one: "
+                "--column NAME, or in Python evtmean.Files(source, NAME)."
+            )
+        column = candidates[0]
+    elif column not in names and str(column).isdecimal() and 1 <= int(column) <= len(names):
+        column = names[int(column) - 1]
+    if names.count(name := one_of(column, "column", names)) > 1:
+        raise InputError(f"The files have several columns named {name!r}. Rename them.")
+    return name
+
+
+def _arrays(piece: Any, column: str, text_as: Any) -> Iterator[Any]:
+    """Yield a column in stretches. CSV is parsed as ``text_as``, not as its first rows happen to suggest."""
+    if isinstance(piece, ds.Scanner):
+        batches = piece.to_batches()
+    elif isinstance(getattr(piece, "format", None), ds.CsvFileFormat) and isinstance(piece, ds.Fragment):
+        batches = piece.to_batches(schema=pa.schema({column: text_as}), **_READING)
+    else:
+        batches = piece.to_batches(columns=[column], **_READING)
+    return (batch.column(column) for batch in batches)
+
+
+def _values(piece: Any, column: str) -> Iterator[Floats]:
+    with _naming(piece):
+        for array in _arrays(piece, column, pa.float64()):
+            if pa.types.is_decimal(array.type):
+                array = array.cast(pa.string()).cast(pa.float64())
+            yield as_floats(array, f"The column {column!r}")
