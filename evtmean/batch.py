@@ -1,7 +1,7 @@
 """Run an estimator on one sample or on many, under one missing-value policy."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Numbers, scalar_or_array
 from .data.known import Data, as_data
-from .data.prepare import Missing, one_column, sample_of
+from .data.prepare import Missing, look_at_order, one_column, sample_of
 from .data.sample import NAN_POLICIES, Sample, refuse_all_but
 from .errors import InputError
 from .notes import Notes
@@ -79,13 +79,24 @@ def outcome_of(
             sample = sample_of(data, nan_policy, notes)
         except Missing as missing:
             return stack([_MISSING] * questions) if questions else _MISSING, missing.args[0]
-        return estimator(sample, notes), sample.n
+        return _with_extremal_index(estimator(sample, notes), sample, notes), sample.n
 
     # Poles and empty tails are expected, and each is reported by the step that meets it.
     with np.errstate(all="ignore"):
         if data.is_lazy or len(data.shape) == 1:
-            return run_one(data, notes)
-        return _all_at_once(estimator, data, notes) or _one_by_one(run_one, data, notes)
+            found = run_one(data, notes)
+        else:
+            found = _all_at_once(estimator, data, notes) or _one_by_one(run_one, data, notes)
+        look_at_order(data, notes)
+    return found
+
+
+def _with_extremal_index(outcome: Outcome, sample: Sample, notes: Notes) -> Outcome:
+    if sample.series is None:
+        return outcome
+    fitted = {tail.side for tail in outcome.tails}
+    sides = [side for side in ("right", "left") if (side in fitted if fitted else sample.count(side))]
+    return replace(outcome, details=outcome.details | sample.series.report(sides, notes))
 
 
 def as_estimate(

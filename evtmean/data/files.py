@@ -97,28 +97,29 @@ class Files(Source):
 
 def is_collection(source: str) -> bool:
     """Whether a name stands for many files: a folder, or a pattern that is not itself a file's name."""
-    return os.path.isdir(source) or (glob.escape(source) != source and not os.path.exists(source))
+    return Path(source).is_dir() or (glob.escape(source) != source and not Path(source).exists())
 
 
 def _paths(source: str) -> list[str]:
-    source = os.path.expanduser(source)
-    found = [source] if os.path.exists(source) else sorted(glob.glob(source, recursive=True))
-    paths = [os.path.abspath(path) for match in found for path in _files_in(match)]
+    path = Path(source).expanduser()
+    # Path.glob takes no absolute pattern.
+    found = [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+    paths = [str(file.absolute()) for match in found for file in _files_in(match)]
     if not paths:
         raise InputError(f"{source} names no file. Give a folder or a pattern of Parquet or CSV files.")
     # A pattern with ** matches a folder and also the files in it.
     return list(dict.fromkeys(paths))
 
 
-def _files_in(path: str) -> Iterator[str]:
-    if not os.path.isdir(path):
+def _files_in(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
         yield path
         return
-    with _naming(path):
-        names = sorted(os.listdir(path))
-    for name in names:
-        if not name.startswith((".", "_")):
-            yield from _files_in(os.path.join(path, name))
+    with _naming(str(path)):
+        entries = sorted(path.iterdir())
+    for entry in entries:
+        if not entry.name.startswith((".", "_")):
+            yield from _files_in(entry)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from ..notes import Notes
 from ..options import one_of
 from .inputs import as_column
 from .known import Data, as_data
+from .order import note_dependence
 from .sample import NAN_POLICIES, Sample, missing_values, refuse_all_but
 from .scanned import ScannedSample
 from .table import CensoredSample, CountedSample
@@ -28,7 +29,15 @@ def as_sample(
     """
     data = one_column(x)
     refuse_all_but(honours, data.known, what)
-    return sample_of(data, one_of(nan_policy, "nan_policy", NAN_POLICIES[:2]), notes)
+    sample = sample_of(data, one_of(nan_policy, "nan_policy", NAN_POLICIES[:2]), notes)
+    look_at_order(data, notes)
+    return sample
+
+
+def look_at_order(data: Data, notes: Notes) -> None:
+    """Note dependence between rows that are taken as independent, where there is an order to look at."""
+    if not (data.is_lazy or data.serial or data.counts is not None):
+        note_dependence(data.x, notes)
 
 
 def one_column(x: Any, remedy: str = "Pass one column.") -> Data:

@@ -4,10 +4,11 @@
 plain arrays. Ranks count from 1 at the extreme of a side, and the left side's values are negated.
 """
 
+import copy
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
 from ..notes import Notes
+from .serial import Series
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -106,6 +108,8 @@ class Sample:
         What no value can pass; infinite where nothing is known.
     known : tuple of str
         Which of "bound", "censored", "counts" and "serial" apply.
+    series : Series or None
+        The dependence between the rows, if they are serial.
     """
 
     def __init__(
@@ -120,6 +124,7 @@ class Sample:
         self.bound, self.known, self._recorded, self._rows = bound, known, values, rows
         self._sorted: Floats | None = None
         self._tops: dict[str, Floats] = {}
+        self.series, self._for_shape = Series(values) if "serial" in known else None, False
         self.n = self._size()
         if self.n < MIN_SIZE:
             size = f"is too small: it has {self.n} value(s)" if self.n else "is empty"
@@ -235,9 +240,30 @@ class Sample:
         """Return the probability beyond the value of rank k + 1: k/n, or Kaplan and Meier's."""
         return k / self.n
 
+    def outer_steps(self, payoff: Winsorised, side: str, depth: int) -> Steps:
+        """Return the law with all values from the rank ``depth`` of ``side`` inward moved to that rank's."""
+        values, ranks = self.runs(side, depth)
+        edges = np.concatenate([[0], ranks[:-1], [self.n]])
+        levels, below = (values[::-1], self.n - edges[::-1]) if side == "right" else (-values, edges)
+        return Steps(levels, payoff(levels), np.diff(below) / self.n, (self.n - below[1:]) / self.n, below)
+
+    def survival_curve(self) -> tuple[Floats, Floats, Floats]:
+        """Return the distinct exact values, the probability above each, and the sample size that is worth.
+
+        That is the size of a complete sample whose share would have Greenwood's variance.
+        """
+        levels, counts = np.unique(self.values, return_counts=True)
+        return levels, 1 - np.cumsum(counts) / self.n, np.full(len(levels), float(self.n))
+
     def inflation(self, side: str, k: Numbers) -> Numbers:
         """Return the factor, at least 1, by which dependence raises the variance of a fit to k values."""
-        return 1.0
+        return self.series.of_tail(side, k, of_shape=self._for_shape) if self.series else 1.0
+
+    def for_shape(self) -> Self:
+        """Return this sample for a question about a tail's shape alone, which dependence disturbs less."""
+        twin = copy.copy(self)
+        twin._for_shape = True
+        return twin
 
 
 def _unusable(values: Floats, name: str) -> InputError:

@@ -214,7 +214,7 @@ class Between:
 
 
 class PaidBetween:
-    """The moments of a payoff strictly between ``low`` and ``high``, and the number of values up to ``low``."""
+    """The moments of a payoff strictly between ``low`` and ``high``, and the count up to ``low``."""
 
     def __init__(self, payoff: Payoff, low: float, high: float) -> None:
         self.payoff, self.low, self.high = payoff, low, high

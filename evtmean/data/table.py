@@ -96,6 +96,17 @@ class CensoredSample(CountedSample):
             self.levels, payoff(self.levels), masses, np.append(before[1:], 0.0), self._below, observed
         )
 
+    def survival_curve(self) -> tuple[Floats, Floats, Floats]:
+        at_risk, above = self.n - self._below, self._survival_before[1:]
+        greenwood = np.cumsum(np.where(self.censored, 0.0, self.counts / at_risk[:-1] / at_risk[1:]))
+        exact = np.flatnonzero(~self.censored)
+        rows = exact[np.append(np.diff(self.levels[exact]) > 0, True)]
+        # Where nothing is left above, the last values at risk set the size.
+        sizes = np.where(
+            above > 0, (1 - above) / (above * greenwood), at_risk[:-1] / self._survival_before[:-1]
+        )
+        return self.levels[rows], above[rows], sizes[rows]
+
     def _check_left(self, k: Numbers) -> None:
         if self.censored[: np.max(self._row_at("left", k)) + 1].any():
             raise InputError(
@@ -114,5 +125,5 @@ class CensoredSample(CountedSample):
         if side == "left":
             self._check_left(k)
             return k / self.n
-        row = self._row_at(side, k + 1)
+        row = self._row_at(side, np.minimum(k + 1, self.n))
         return self._survival_before[row] * np.where(self.censored[row], 1.0, k / (self.n - self._below[row]))

@@ -16,13 +16,18 @@ from ..data.sample import Payoff, Sample, Winsorised
 from .body_sums import DirectSums, RunningSums
 from .weights import Weight
 
+# Dependence is measured on this many times the values that a tail's measure uses. Those alone show few
+# clusters just when the estimate is too low.
+_DEEPER = 4
+
 
 @dataclass(frozen=True)
 class Body:
     """``k`` and ``thresholds`` hold the size and the signed threshold of each side that has a fitted tail.
 
     They may be arrays along a path. ``payoff`` is a non-decreasing function of arrays, such as a layer's
-    payment or an indicator. With it, the integral is that of the payoff of each value.
+    payment or an indicator. With it, the integral is that of the payoff of each value. If it has an
+    attribute ``low``, it is constant up to there.
     """
 
     sample: Sample
@@ -36,21 +41,29 @@ class Body:
         sample = self.sample
         ends = {"left": sample.lowest, "right": sample.highest, **self.thresholds}
         along = {side: k for side, k in self.k.items() if np.ndim(k)}
-        if sample.is_array and not along:
-            return DirectSums(sample, self.weight, Winsorised(ends["left"], ends["right"], self.payoff))
+        if not along:
+            winsorised = Winsorised(ends["left"], ends["right"], self.payoff)
+            if not sample.is_batch and "censored" not in sample.known:
+                side, depth = self._outer_part()
+                if depth < sample.n / 3:
+                    steps = sample.outer_steps(winsorised, side, depth)
+                    return RunningSums(steps, self.weight, {"left": 0, "right": len(steps.levels) - 1})
+            if sample.is_array:
+                return DirectSums(sample, self.weight, winsorised)
         outermost = Winsorised(np.min(ends["left"]), np.max(ends["right"]), self.payoff)
-        steps = sample.steps(outermost, self._depths())
+        depths = {side: int(np.max(k)) + 1 for side, k in self.k.items()}
+        steps = sample.steps(outermost, depths if self.weight.is_flat else {"right": sample.n})
         places = {side: steps.place(side, along.get(side, 0)) for side in ends}
         return RunningSums(steps, self.weight, places)
 
-    def _depths(self) -> dict[str, int]:
-        """Return the rank down to which each side's values must be known one by one."""
-        n = self.sample.n
-        depths = {side: int(np.max(k)) + 1 for side, k in self.k.items()}
-        if not self.weight.is_flat:
-            side, share = _support(self.weight)
-            depths[side] = max(depths.get(side, 0), min(math.ceil(n * share) + 2, n))
-        return depths
+    def _outer_part(self) -> tuple[str, int]:
+        """Return a side, and a rank on it inward of which the values make no difference."""
+        sample, (side, share) = self.sample, support(self.weight)
+        depth = math.ceil(sample.n * share) + 2
+        # On files, a count deep in the sample would cost a pass of its own.
+        if sample.is_array and (start := getattr(self.payoff, "low", None)) is not None:
+            depth = min(depth, int(sample.count("right", start)) + 2)
+        return side, depth
 
     def value(self) -> Numbers:
         return self._sums.value()
@@ -80,15 +93,25 @@ class Body:
                 larger, end, shares.get("right", 0.0), jumps.get("right", 0.0)
             )
             variance = variance + np.maximum(lost, 0)
-        variance = variance * self._inflation()
+        variance = variance * self.inflation()
         if orders == 2:
             return larger, variance, None
         # Censoring and dependence act as a smaller sample would, on the skewness too.
         third = moments[2] - 3 * mean * complete - mean**3
         return larger, variance, third / complete**1.5 * np.sqrt(variance / complete)
 
-    def _inflation(self) -> Numbers:
-        return 1.0
+    def inflation(self) -> Numbers:
+        """Return the factor by which dependence raises the variance, for the ranks that the measure uses."""
+        sample = self.sample
+        if sample.series is None:
+            return 1.0
+        side, depth = self._outer_part()
+        if depth < sample.n / 2:
+            reach = np.maximum(min(_DEEPER * depth, sample.n), self.k.get(side, 0))
+            return sample.series.of_tail(side, reach)
+        # A deviation, or a weight that stresses a tail, feels clusters of volatility that cancel in a mean.
+        sides = () if self.weight.is_flat and self.payoff is None else ("left", "right")
+        return max([sample.series.of_mean, *(sample.series.of_tail(each, sample.n / 2) for each in sides)])
 
     def standard_error(self, jumps: Mapping[str, Numbers]) -> Numbers:
         unit, variance, _ = self._cumulants(jumps, 2)
@@ -101,7 +124,7 @@ class Body:
         return unit * np.sqrt(variance / (n - 1)), np.clip(np.nan_to_num(skewness / np.sqrt(n)), -1, 1)
 
 
-def _support(weight: Weight) -> tuple[str, float]:
+def support(weight: Weight) -> tuple[str, float]:
     """Return a side, and the share of the law on that side that holds all the weight."""
     shares = {side: turned.plateau for side in ("right", "left") if (turned := weight.toward(side))}
     return min(shares.items(), key=lambda item: item[1])
