@@ -51,7 +51,7 @@ def note_dependence(values: Floats, notes: Notes) -> None:
     if found.any():
         notes.tell(
             "dependence",
-            "Extreme values cluster in neighbouring rows, and the interval assumes that rows are independent. "
+            "Extreme values cluster in neighbouring rows, and the interval assumes independent rows. "
             "If they are in order of time, it is too narrow: pass Data(x, serial=True), or --serial.",
             found & ~is_sorted(blocks.reshape(*values.shape[:-1], -1)),
         )

@@ -247,14 +247,6 @@ class Sample:
         levels, below = (values[::-1], self.n - edges[::-1]) if side == "right" else (-values, edges)
         return Steps(levels, payoff(levels), np.diff(below) / self.n, (self.n - below[1:]) / self.n, below)
 
-    def survival_curve(self) -> tuple[Floats, Floats, Floats]:
-        """Return the distinct exact values, the probability above each, and the sample size that is worth.
-
-        That is the size of a complete sample whose share would have Greenwood's variance.
-        """
-        levels, counts = np.unique(self.values, return_counts=True)
-        return levels, 1 - np.cumsum(counts) / self.n, np.full(len(levels), float(self.n))
-
     def inflation(self, side: str, k: Numbers) -> Numbers:
         """Return the factor, at least 1, by which dependence raises the variance of a fit to k values."""
         return self.series.of_tail(side, k, of_shape=self._for_shape) if self.series else 1.0

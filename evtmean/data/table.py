@@ -97,6 +97,10 @@ class CensoredSample(CountedSample):
         )
 
     def survival_curve(self) -> tuple[Floats, Floats, Floats]:
+        """Return the distinct exact values, the probability above each, and the sample size that is worth.
+
+        That is the size of a complete sample whose share would have Greenwood's variance.
+        """
         at_risk, above = self.n - self._below, self._survival_before[1:]
         greenwood = np.cumsum(np.where(self.censored, 0.0, self.counts / at_risk[:-1] / at_risk[1:]))
         exact = np.flatnonzero(~self.censored)

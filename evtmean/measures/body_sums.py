@@ -157,7 +157,7 @@ class RunningSums:
         terms = ((1 / above - 1 / before) * odds)[:-1]
         # Of the values equal to the threshold, those outside the tail count.
         end = np.searchsorted(levels, threshold)
-        at_end = np.where(share > 0, (1 / share - 1 / before[end]) * odds[end], 0.0)
+        at_end = np.where(share > 0, (np.divide(1, share) - 1 / before[end]) * odds[end], 0.0)
         zeroth, first, second = (np.append(0.0, np.cumsum(terms * area[:-1] ** j))[end] for j in range(3))
         whole, shrink = (area[end] * scale + share * jump) / unit, scale / unit
         inner = whole**2 * zeroth - 2 * whole * shrink * first + shrink**2 * second

@@ -9,6 +9,7 @@ import scipy
 from ..arrays import Floats, Numbers
 from ..batch import OneAtATime, Outcome
 from ..data.sample import Payoff, Sample
+from ..data.table import CensoredSample
 from ..notes import Notes
 from ..uncertainty import Limits, NormalError, Uncertainty, around, normal_limits, normal_quantile
 from .body import Body, support
@@ -149,7 +150,7 @@ class _Unseen(_FromLimits):
 def _quantile(sample: Sample, weight: QuantileWeight, notes: Notes) -> Outcome:
     n, p = sample.n, 1 - weight.beyond if weight.side == "right" else weight.beyond
     inflation = Body(sample, weight, {}, {}).inflation()
-    if "censored" in sample.known:
+    if isinstance(sample, CensoredSample):
         return _censored_quantile(sample, p, inflation, notes)
     rank = max(1, math.ceil(n * p * (1 - 1e-14)))
     reach = math.ceil(_REACH * (math.sqrt(n * p * (1 - p) * inflation) + 3 * inflation))
@@ -173,7 +174,7 @@ def _at_most(count: Numbers, size: Numbers, p: float) -> Floats:
     return np.where(count < size, scipy.special.betaincc(count + 1, size - count, p), 1.0)
 
 
-def _censored_quantile(sample: Sample, p: float, inflation: float, notes: Notes) -> Outcome:
+def _censored_quantile(sample: CensoredSample, p: float, inflation: float, notes: Notes) -> Outcome:
     """Kaplan and Meier's quantile. Each step has the binomial law that is as precise as Greenwood says."""
     n, weight = sample.n, QuantileWeight(1 - p)
     levels, above, sizes = sample.survival_curve()
@@ -244,7 +245,7 @@ class RankUncertainty(_FromLimits):
 
 def share_above(sample: Sample, level: float) -> Outcome:
     """Return the sample's own P(X > level), with Clopper and Pearson's interval."""
-    if "censored" in sample.known:
+    if isinstance(sample, CensoredSample):
         levels, above, sizes = sample.survival_curve()
         step = np.searchsorted(levels, level, "right")
         share, size = np.append(1.0, above)[step], np.append(sample.n, sizes)[step]
