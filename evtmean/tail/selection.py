@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
 from .checks import check_tail
-from .choice import RULES, apply_rule
+from .choice import RULES, Rule, apply_rule
 from .statistics import TailAtK, bad_threshold, check_span
 
 KOption = int | float | str | None
@@ -54,7 +54,7 @@ class Threshold:
 
 
 # Where a tail begins: at a number of values, by a rule that chooses that number, or at a threshold.
-Cut = int | str | Threshold
+Cut = int | str | Rule | Threshold
 
 
 def k_option(k: Any, least: int = 1, default: str = "amse") -> int | str:
@@ -94,9 +94,9 @@ def select_tail(sample: Sample, side: str, k: Cut, notes: Notes) -> TailAtK:
     return tail
 
 
-def as_counts(cuts: Mapping[str, Cut], sample: Sample, tail: str) -> dict[str, int | str]:
+def as_counts(cuts: Mapping[str, Cut], sample: Sample, tail: str) -> dict[str, int | str | Rule]:
     """Replace each threshold by the number of values beyond it, for a method that takes only a k."""
-    counts: dict[str, int | str] = {}
+    counts: dict[str, int | str | Rule] = {}
     for side, cut in cuts.items():
         if isinstance(cut, Threshold):
             fitted = side in sides_to_fit(sample, tail, cuts, Notes())

@@ -1,0 +1,236 @@
+"""A formula as a tail fit, with the error that its derived law gives at the fitted values.
+
+The threshold and the body are held fixed while the law is derived. Their noise is independent of the excess
+ratios', and every measure already takes it from the data, on either side of gamma = 1/2. What is left is a
+function L(gamma) that the formula tends to, and a variance V(gamma). The fit is the Pareto tail whose gamma
+makes L equal to the formula's value, with variance V / L'^2. For an estimator of gamma, L is gamma itself.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from evtmean.arrays import Reals
+from evtmean.batch import Outcome
+from evtmean.errors import InputError
+from evtmean.notes import Notes
+from evtmean.tail.choice import RULES, Search
+from evtmean.tail.fits import ParetoFit
+from evtmean.tail.fitter import Fitter, FromFits
+from evtmean.tail.second_order import estimated_rho, rho_and_beta
+from evtmean.tail.selection import Cut
+from evtmean.tail.statistics import Tail
+
+from ..engine.implicit import with_scores
+from ..engine.statistics import BodySum, Statistic, Threshold, outermost
+from ..engine.symbols import Expr, U, fraction, gamma, rho
+from ..evaluation import evaluate, has_running_sums
+from ..language.printing import text
+from .comparison import optimal_k
+from .numeric import Values, law_of, value_at
+
+# Halley's method is exact at once for a plug-in mean or premium, and triples its digits for the rest.
+_MOST_STEPS = 40
+# A formula may round ranks its own way. A gap from the package's measure of this many errors is immaterial.
+_IMMATERIAL = 0.1
+# A denominator this far below its limit is a rounded zero.
+_ROUNDING = 1e-12
+
+
+def is_measure(expression: Expr) -> bool:
+    """Whether a formula is in the data's units, or has a level in them."""
+    return bool(expression.has(Threshold, BodySum))
+
+
+def denominators(expression: Expr) -> list[Expr]:
+    """Return what a formula divides by, outside its statistics, that the data can take through zero."""
+    if isinstance(expression, Statistic) or not expression.has(Statistic):
+        return []
+    divides = expression.is_Pow and expression.exp.is_negative and not expression.base.is_positive
+    found = [each for argument in expression.args for each in denominators(argument)]
+    return list(dict.fromkeys([expression.base] * bool(divides) + found))
+
+
+@dataclass(frozen=True)
+class _GivenTheBody:
+    """A formula's law when each of the ``fixed`` statistics is the symbol that it maps to."""
+
+    fixed: dict[Expr, Expr]
+    limit: Expr
+    variance_factor: Expr
+    domain: Expr
+    denominators: dict[Expr, Expr]  # each with its limit
+
+
+@lru_cache(maxsize=128)
+def _given_the_body(expression: Expr) -> _GivenTheBody:
+    fixed = {
+        each: sp.Dummy(str(each), real=True, positive=not isinstance(each, BodySum) or None)
+        for each in (*expression.atoms(Threshold, BodySum), fraction)
+    }
+    try:
+        law = law_of(expression.xreplace(fixed))
+    except InputError as error:
+        raise InputError(
+            f"{text(expression)} has no derived law, and so no interval. {error} For one by resampling, pass "
+            "a plain function: method=lambda x, k: own(x, k)."
+        ) from None
+    limit = gamma if law._derivation.vanishes(law.limit - gamma) else law.limit
+    if limit != gamma and not is_measure(expression):
+        raise InputError(
+            f"{text(expression)} tends to {text(limit)}. A method must tend to gamma, or to the measure."
+        )
+    slope = sp.factor(limit.diff(gamma))
+    limits = {}
+    for each in denominators(expression):
+        with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
+            limits[each] = law._derivation.jet(with_scores(each.xreplace(fixed))[0]).limit
+    factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
+    return _GivenTheBody(fixed, limit, factor, law.domain, limits)
+
+
+class FormulaFitter(Fitter):
+    least_k = 1
+    why_undefined = "the formula has no finite value, or its equations have no solution"
+
+    def __init__(self, expression: Expr, label: str) -> None:
+        self.expression, self.label = expression, label
+        self._law = _given_the_body(expression)
+
+    @property
+    def honours(self) -> tuple[str, ...]:
+        return ("serial",)
+
+    @property
+    def has_running_sums(self) -> bool:
+        return has_running_sums(self.expression)
+
+    @property
+    def has_bias(self) -> bool:
+        return bool(law_of(self.expression).bias != 0)
+
+    def cuts(self, k: Any, threshold: Any = None) -> dict[str, Cut]:
+        own = _LeastError(self)
+        return {side: own if cut == own.name else cut for side, cut in super().cuts(k, threshold).items()}
+
+    def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
+        law, side = self._law, tail.side
+        known = {each: evaluate(each, tail) for each in outermost(self.expression)}
+        needed = sp.Tuple(self.expression, law.limit, law.variance_factor)
+        known |= {each: evaluate(each, tail) for each in law.fixed if each not in known and needed.has(each)}
+        value = value_at(self.expression, known) + np.zeros_like(tail.hill)
+        known |= {symbol: known[each] for each, symbol in law.fixed.items() if each in known}
+        known[U] = tail.threshold
+        if sp.Tuple(law.variance_factor, law.domain, *law.denominators.values()).has(rho):
+            known[rho] = estimated_rho(tail.sample, side, notes)
+        index = value if law.limit == gamma else self._implied(value, tail.hill, known)
+        known[gamma] = scale = np.where(index > 0, index, tail.hill)
+        factor = value_at(law.variance_factor, known)
+        defined = np.isfinite(value)
+        inside = np.logical_and(value_at(law.domain, known), np.isfinite(factor) & (factor >= 0))
+        inside = inside & ((index > 0) | (law.limit == gamma))
+        for denominator, limit in law.denominators.items():
+            ratio = value_at(denominator, known) / value_at(limit, known)
+            defined, inside = defined & ~(np.abs(ratio) < _ROUNDING), inside & ~(ratio < 0)
+        self._report(side, value, defined & ~inside, defined & inside & (index <= 0), notes)
+        return ParetoFit(
+            gamma=np.where(defined, np.where(inside, index, np.inf), np.nan),
+            k=tail.effective_k,
+            scale=np.where(inside, scale, 1.0),
+            variance_factor=np.where(inside, factor, np.inf),
+            details={"formula_value": value},
+        )
+
+    def _implied(self, value: Reals, start: Reals, known: Values) -> Any:
+        """Return the gamma at which the formula's limit is its value, or NaN if the search finds none."""
+        limit, index = self._law.limit, start
+        if not limit.has(gamma):
+            return start
+        for _ in range(_MOST_STEPS):
+            at = {**known, gamma: index}
+            miss = value_at(limit, at) - value
+            if not np.any(searching := np.abs(miss) > 1e-13 * np.abs(value)):
+                break
+            slope = value_at(limit.diff(gamma), at)
+            step = 1 / (slope / miss - value_at(limit.diff(gamma, 2), at) / (2 * slope))
+            index = np.where(searching, index - step, index)
+            if not np.any(searching := searching & (np.abs(step) > 1e-11)):
+                break
+        return np.where(searching, np.nan, index)
+
+    def _report(self, side: str, value: Reals, outside: Any, not_positive: Any, notes: Notes) -> None:
+        domain = self._law.domain
+        needs = "" if domain is sp.true or domain.atoms(sp.Dummy) else f" (it needs {text(domain)})"
+        found = "is in details['formula_value']" if np.ndim(value) else f"is {value:.4g}"
+        notes.warn(
+            f"outside-domain-{side}",
+            f"The fit of the {side} tail lies outside the domain of the formula's law{needs}, or past a pole "
+            f"of the formula, so the result is infinite. The formula's own value {found}.",
+            outside,
+        )
+        notes.warn(
+            f"not-positive-{side}",
+            f"The formula gives the {side} tail a gamma of 0 or less, and its law is derived for gamma > 0. "
+            "The error is that at Hill's estimate, and may be too small.",
+            not_positive,
+        )
+
+    def outcome(self, tails: Sequence[Tail], from_fits: FromFits, quantity: str, notes: Notes) -> Outcome:
+        if self._law.limit == gamma:
+            return super().outcome(tails, from_fits, quantity, notes)
+        notes.tell(
+            "unfitted-left",
+            "The formula describes the right tail, so the negative values count as they are.",
+            len(tails) > 1,
+        )
+        outcome = super().outcome(tails[-1:], from_fits, quantity, notes)
+        (value,) = (
+            tails[-1].sign * v for name, v in outcome.details.items() if name.startswith("formula_value")
+        )
+        finite = np.isfinite(outcome.estimate)
+        gap = np.where(finite, np.abs(value - outcome.estimate), 0.0)
+        if np.any(gap > 1e-9 * np.abs(value)) and np.any(
+            gap > _IMMATERIAL * outcome.uncertainty.standard_error
+        ):
+            raise InputError(
+                f"{self.label} estimates neither gamma nor this {quantity}: under a Pareto tail it tends to "
+                "another value. Check the measure, and the levels written in the formula."
+            )
+        self._note_the_body(outcome.tails[0].gamma, finite, notes)
+        return replace(outcome, estimate=np.where(finite, value, outcome.estimate))
+
+    def _note_the_body(self, index: Reals, finite: Any, notes: Notes) -> None:
+        with suppress(InputError):  # then no law was derived that a user could take this one for
+            domain = law_of(self.expression).domain
+            if domain.free_symbols == {gamma}:
+                notes.tell(
+                    "outside-domain-body",
+                    f"The derived law holds for {text(domain)}, and the fitted gamma lies outside, where the "
+                    "body's noise leads. The standard error takes that noise from the data, and still holds.",
+                    finite & ~np.asarray(value_at(domain, {gamma: index})),
+                )
+
+
+@dataclass(frozen=True)
+class _LeastError:
+    """The rule "amse" for a formula: its own law's best k, at estimates of gamma, rho and beta."""
+
+    fitter: FormulaFitter
+    name = "amse"
+
+    def __call__(self, search: Search) -> float:
+        hills = RULES[self.name](search)
+        second, beta = rho_and_beta(search.sample, search.side, None, search.notes)
+        pilot = search.hill_path(search.clipped(hills))[-1]
+        try:
+            return float(
+                optimal_k(self.fitter.expression, search.sample.n, gamma=pilot, rho=second, beta=beta)
+            )
+        except InputError as error:
+            search.notes.tell(f"amse-{search.side}", f"{error} The best k for Hill's estimator was used.")
+            return hills
