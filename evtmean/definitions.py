@@ -116,7 +116,7 @@ def cml_mean(x: Sample, k: int, alpha: float, beta: float) -> float:
 
 # --8<-- [start:caeiro-gomes]
 def log_moment(x: Sample, k: int, alpha: float) -> float:
-    """Caeiro and Gomes's M. Their paper numbers no equation."""
+    """Caeiro and Gomes's M, in their introduction."""
     return mean(log(y) ** alpha for y in excess_ratios(x, k))
 
 
