@@ -163,7 +163,9 @@ def cml_deviation_tail(x: Sample, r: float, m: int, alpha: float, beta: float) -
     c, d = cml_constants(x, m, alpha, beta)
     p = m / len(x)
     second = d * c ** (-beta / alpha) * p ** (beta / alpha - 1) / (beta - 1 + alpha * (r - 1))
-    return r / 2 * (c / p) ** (1 / alpha) * p**r * (alpha / (r * alpha - 1) + second) if r * alpha > 1 else inf
+    return (
+        r / 2 * (c / p) ** (1 / alpha) * p**r * (alpha / (r * alpha - 1) + second) if r * alpha > 1 else inf
+    )
     # --8<-- [end:brahimi]
 
 

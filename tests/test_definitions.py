@@ -17,7 +17,9 @@ few = settings(max_examples=max(6, settings().max_examples // 3))
 
 @st.composite
 def samples(draw):
-    return np.random.default_rng(draw(st.integers(0, 2**32))).exponential(size=300) ** -draw(st.floats(0.2, 0.6))
+    return np.random.default_rng(draw(st.integers(0, 2**32))).exponential(size=300) ** -draw(
+        st.floats(0.2, 0.6)
+    )
 
 
 def biweight(u):
@@ -32,7 +34,11 @@ CASES = {
     "kernel mean": (em.mean, {}, lambda x, k: paper.kernel_mean(x, k, biweight)),
     "least-squares": (em.tail_index, {"rho": -0.6}, lambda x, k: paper.least_squares(x, k, -0.6)[0]),
     "kernel-reduced": (em.mean, {"rho": -2}, lambda x, k: paper.reduced_bias_mean(x, k, biweight, -2)),
-    "caeiro-gomes": (em.tail_index, {"theta": 3, "alpha": 1.4}, lambda x, k: paper.caeiro_gomes(x, k, 3, 1.4)),
+    "caeiro-gomes": (
+        em.tail_index,
+        {"theta": 3, "alpha": 1.4},
+        lambda x, k: paper.caeiro_gomes(x, k, 3, 1.4),
+    ),
     "moment": (em.tail_index, {}, paper.moment),
     "pickands": (em.tail_index, {}, paper.pickands),
     "mean-of-order-p": (em.tail_index, {"p": 0.7}, lambda x, k: paper.mean_of_order(x, k, 0.7)),
@@ -61,7 +67,9 @@ def test_pengs_mean_is_infinite_past_its_pole():
 
 @pytest.mark.parametrize("tau", [0, 1, -0.5])
 def test_rho(frechet, tau):
-    assert em.second_order(frechet, tau=tau, k=550).rho == pytest.approx(-abs(paper.signed_rho(frechet, 550, tau)))
+    assert em.second_order(frechet, tau=tau, k=550).rho == pytest.approx(
+        -abs(paper.signed_rho(frechet, 550, tau))
+    )
 
 
 def test_censored_maximum_likelihood(frechet):
@@ -81,11 +89,16 @@ def test_the_deviations(student):
     assert fast("empirical") == pytest.approx(paper.middle_deviation(student, 0.8))
     leading = {"k": (60, 90), "integral": "leading"}
     assert fast("weissman", **leading) == pytest.approx(paper.weissman_deviation(student, 0.8, 60, 90))
-    expected = paper.middle_deviation(student, 0.8, 60, 90)
-    for side, m in ((-student, 60), (student, 90)):
-        fit = em.censored_ml(side, k=m, rho=-1)
-        expected += paper.cml_deviation_tail(side, 0.8, m, fit.alpha, fit.beta)
-    assert fast("cml", rho=-1, **leading) == pytest.approx(expected)
+
+
+def test_the_bias_reduced_deviation(frechet):
+    x = np.append(frechet, -0.5 * frechet)
+    expected = paper.middle_deviation(x, 0.9, 120, 120)
+    for side in (-x, x):
+        fit = em.censored_ml(side, k=120)
+        expected += paper.cml_deviation_tail(side, 0.9, 120, fit.alpha, fit.beta)
+    result = em.two_sided_deviation(x, 0.9, method="cml", k=120, integral="leading")
+    assert result.estimate == pytest.approx(expected)
 
 
 def test_the_truncated_index():

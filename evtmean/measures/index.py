@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import Outcome, as_path, run_estimator
+from ..batch import Outcome, as_path
 from ..data.prepare import as_sample
 from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number
+from ..questions import ask
 from ..results import Estimate, Path
 from ..tail.checks import check_tail
 from ..tail.fits import ParetoFit
@@ -57,6 +58,7 @@ def tail_index(
     p: float | None = None,
     order: float | None = None,
     trim: int | None = None,
+    by: Any = None,
 ) -> Estimate:
     """Estimate the extreme value index gamma. Moments of order 1/gamma and above are infinite.
 
@@ -102,6 +104,8 @@ def tail_index(
     axis : int, optional
         The axis along which each sample lies.
     nan_policy : {"raise", "omit", "propagate"}
+    by : array_like, optional
+        A label for each value. The result has a row for each group.
 
     Examples
     --------
@@ -119,7 +123,7 @@ def tail_index(
     for_least_error = not isinstance(cut, int | Threshold) and cut != "cheng-peng"
 
     def estimator(sample: Sample, notes: Notes) -> Outcome:
-        outcome = _estimate(fitter, select_tail(sample, side, cut, notes), notes)
+        outcome = _estimate(fitter, select_tail(sample.for_shape(), side, cut, notes), notes)
         notes.tell(
             "bias",
             "At a k that a rule chose for least error, the bias can rival the standard error, and the "
@@ -128,7 +132,7 @@ def tail_index(
         )
         return outcome
 
-    return run_estimator(
+    return ask(
         estimator,
         x,
         quantity=_QUANTITY,
@@ -137,6 +141,7 @@ def tail_index(
         nan_policy=nan_policy,
         notes=notes,
         honours=fitter.honours,
+        by=by,
     )
 
 
@@ -167,7 +172,9 @@ def tail_index_path(
     fitter = make_fitter(
         method, notes, kernel=kernel, rho=rho, theta=theta, alpha=alpha, order=_order(p, order), trim=trim
     )
-    sample = as_sample(x, nan_policy, notes, honours=fitter.honours, what=f"method={fitter.label!r}")
+    sample = as_sample(
+        x, nan_policy, notes, honours=fitter.honours, what=f"method={fitter.label!r}"
+    ).for_shape()
 
     def at(value: float, notes: Notes) -> Outcome:
         return _estimate(fitter, select_tail(sample, side, fitter.cuts(None, value)[side], notes), notes)
@@ -187,7 +194,11 @@ def rho_path(
 ) -> Path:
     """Return the estimate of rho of `second_order` along k. It has no standard error, so that is NaN."""
     notes = Notes(along_path=True)
-    sample, side, tau = as_sample(x, nan_policy, notes), one_of(tail, "tail", SIDES), real_number(tau, "tau")
+    sample, side, tau = (
+        as_sample(x, nan_policy, notes, honours=["serial"]),
+        one_of(tail, "tail", SIDES),
+        real_number(tau, "tau"),
+    )
     with np.errstate(all="ignore"):
         path = TailPath(sample, side, path_ks(k, sample, [side], 3, every_k=True))
         rhos = signed_rho(path, tau)

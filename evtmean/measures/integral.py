@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -12,21 +12,13 @@ from ..batch import Outcome
 from ..data.sample import Sample
 from ..notes import Notes
 from ..tail.fits import ParetoFit
-from ..tail.fitter import Fitter
-from ..tail.outcome import summary
+from ..tail.outcome import summary, when_needed
 from ..tail.statistics import Tail
 from ..uncertainty import Limits, around, no_asymptotic_interval, normal_limits, normal_quantile
 from .asymptotic import asymptotic_error
-from .body import Body, BodyPath
+from .body import Body
 from .fitted_tail import FittedTail, TailError, root_sum_of_squares
 from .weights import Weight
-
-
-def integrate(
-    sample: Sample, weight: Weight, tails: Sequence[Tail], fitter: Fitter, quantity: str, notes: Notes
-) -> Outcome:
-    """Integrate ``weight`` over the sample, with each of ``tails`` replaced by its fit."""
-    return fitter.outcome(tails, partial(integrate_fits, sample, weight, quantity), quantity, notes)
 
 
 def integrate_fits(
@@ -37,15 +29,13 @@ def integrate_fits(
     fits: Sequence[ParetoFit],
     notes: Notes,
 ) -> Outcome:
-    along_path = np.ndim(tails[0].k) > 0
+    """Integrate ``weight`` over the sample, with each of ``tails`` replaced by its fit."""
     fitted = [
         FittedTail.of(tail, fit, weight.toward(tail.side) or weight)
         for tail, fit in zip(tails, fits, strict=True)
     ]
     summaries = [summary(tail, part.fit.gamma) for tail, part in zip(tails, fitted, strict=True)]
-    body = (BodyPath if along_path else Body)(
-        sample, weight, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries}
-    )
+    body = Body(sample, weight, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries})
     body_value = body.value()
     estimate = body_value
     for part in fitted:
@@ -64,20 +54,21 @@ def integrate_fits(
         )
     if weight.is_spread:  # only a fit that was reported as implausible can take it below 0
         estimate = np.maximum(estimate, 0.0)
-    pending = _Pending(body, body_value, fitted, estimate)
+    uncertainty = when_needed(partial(IntegralUncertainty.of, body, body_value, fitted, estimate), tails[0])
     details = {
         name + ("_left" if part.side == "left" else ""): value
         for part in fitted
         for name, value in part.fit.details.items()
     }
-    return Outcome(estimate, pending if along_path else pending.worked_out, summaries, details)
+    return Outcome(estimate, uncertainty, summaries, details)
 
 
 def possible_range(sample: Sample, weight: Weight) -> Limits:
-    """A deviation cannot be negative, and a location keeps the sign of a sample that has only one."""
+    """A deviation cannot be negative. A location keeps to the bounds, and to a sample's only sign."""
     if weight.is_spread:
         return 0.0, np.inf
-    return np.where(sample.lowest >= 0, 0.0, -np.inf), np.where(sample.highest <= 0, 0.0, np.inf)
+    low, high = np.where(sample.lowest >= 0, 0.0, -np.inf), np.where(sample.highest <= 0, 0.0, np.inf)
+    return np.maximum(low, sample.bound[0]), np.minimum(high, sample.bound[1])
 
 
 @dataclass(frozen=True)
@@ -132,24 +123,3 @@ class IntegralUncertainty:
             reaches.append(np.where(finite, limit - tail.excess, 0.0))
         limit = centre + direction * root_sum_of_squares(reaches)
         return np.where(np.isnan(limit), direction * np.inf, limit)
-
-
-@dataclass(frozen=True)
-class _Pending:
-    """A path's uncertainty costs more than its estimates, so it is worked out when first asked for."""
-
-    body: Body
-    body_value: Numbers
-    fitted: Sequence[FittedTail]
-    estimate: Numbers
-
-    @cached_property
-    def worked_out(self) -> IntegralUncertainty:
-        return IntegralUncertainty.of(self.body, self.body_value, self.fitted, self.estimate)
-
-    @property
-    def standard_error(self) -> Numbers:
-        return self.worked_out.standard_error
-
-    def limits(self, level: float, method: str) -> Limits:
-        return self.worked_out.limits(level, method)

@@ -78,7 +78,10 @@ def _curve(gamma: Numbers, sigma: Numbers) -> Curve:
 
 
 def generalized_pareto_fit(tail: Tail, notes: Notes) -> GeneralizedParetoFit:
-    found = [np.apply_along_axis(_maximum, -1, one.top) for one in tail.each()]
+    found = [
+        np.apply_along_axis(_maximum, -1, one.rows, np.diff(one.ranks, prepend=0) / one.k)
+        for one in tail.each()
+    ]
     gamma, sigma = np.moveaxis(np.array(found) if np.ndim(tail.k) else found[0], -1, 0)
     notes.warn(
         f"boundary-{tail.side}",
@@ -101,8 +104,8 @@ def generalized_pareto_fit(tail: Tail, notes: Notes) -> GeneralizedParetoFit:
     )
 
 
-def _maximum(top: Floats) -> Floats:
-    """Return gamma and sigma at the highest local maximum of the likelihood.
+def _maximum(top: Floats, shares: Floats) -> Floats:
+    """Return gamma and sigma at the highest local maximum, where each row has its share of the values.
 
     The likelihood has no bound below gamma = -1, nor, with ties at the threshold, as gamma grows. Without a
     maximum between, the fit is uniform if the likelihood rises that way, and otherwise NaN.
@@ -111,19 +114,17 @@ def _maximum(top: Floats) -> Floats:
     if reach == 0:
         return np.full(2, np.nan)
     excesses = (top[:-1] - top[-1]) / reach
-    means, counts = grouped(excesses)
-    shares = counts / len(excesses)
-    slopes = _slope(_SCAN, means, shares)
+    groups = grouped(excesses, shares)
+    slopes = _slope(_SCAN, *groups)
     peaks = []
     for at in np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0)):
-        point = scipy.optimize.brentq(_slope, _SCAN[at], _SCAN[at + 1], (means, shares), xtol=1e-14)
-        if len(means) < len(excesses):
-            arguments = excesses, np.full(len(excesses), 1 / len(excesses))
-            point = scipy.optimize.newton(_slope, point, args=arguments, tol=1e-10, disp=False)
+        point = scipy.optimize.brentq(_slope, _SCAN[at], _SCAN[at + 1], groups, xtol=1e-14)
+        if len(groups[0]) < len(excesses):
+            point = scipy.optimize.newton(_slope, point, args=(excesses, shares), tol=1e-10, disp=False)
         theta = np.expm1(point)
-        gamma = np.log1p(theta * excesses).mean()
+        gamma = np.log1p(theta * excesses) @ shares
         if gamma > -1:
-            peaks.append((gamma, gamma / theta if theta else excesses.mean()))
+            peaks.append((gamma, gamma / theta if theta else excesses @ shares))
     uniform = (-1.0, 1.0) if slopes[len(slopes) // 3] < 0 else (np.nan, np.nan)
     # The log likelihood at a peak is -k (1 + gamma + log sigma).
     gamma, sigma = min(peaks, key=lambda peak: peak[0] + np.log(peak[1]), default=uniform)

@@ -27,7 +27,9 @@ def highest_maximum(excesses: Floats, rho: float | None) -> Maximum | None:
     ratios = 1 + np.geomspace(-RHO_RANGE[1], -RHO_RANGE[0], 48) if rho is None else np.array([1 - rho])
     # With rho fixed, log a and log b move together.
     free = np.eye(3) if rho is None else np.array([[1.0, 0], [1, 0], [0, 1]])
-    found = [_climb(start, excesses, free) for start in _starts(*grouped(excesses), ratios)]
+    found = [
+        _climb(start, excesses, free) for start in _starts(*grouped(excesses, np.ones(len(excesses))), ratios)
+    ]
     inside = [peak for peak in found if peak and (rho is not None or _rho_is_in_range(peak.parameters))]
     return max(inside, key=lambda peak: peak.log_likelihood, default=None)
 
@@ -36,15 +38,15 @@ def _rho_is_in_range(parameters: Floats, slack: float = 1.0) -> bool:
     return bool(RHO_RANGE[0] * slack < -np.expm1(parameters[1] - parameters[0]) < RHO_RANGE[1] / slack)
 
 
-def grouped(excesses: Floats) -> tuple[Floats, Floats]:
-    """Return group means and sizes, finest at both ends, so that the scan's cost is bounded."""
+def grouped(excesses: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Return group means and weights, finest at both ends, so that the scan's cost is bounded."""
     size = len(excesses)
     if size <= _GROUPS:
-        return excesses, np.ones(size)
+        return excesses, weights
     half = np.geomspace(1, size / 2, _GROUPS // 2).astype(int)
     starts = np.unique(np.concatenate([[0], half, size - half]))
-    counts = np.diff(starts, append=size).astype(float)
-    return np.add.reduceat(excesses, starts) / counts, counts
+    totals = np.add.reduceat(weights, starts)
+    return np.add.reduceat(excesses * weights, starts) / totals, totals
 
 
 def _starts(excesses: Floats, counts: Floats, ratios: Floats) -> list[Floats]:

@@ -1,39 +1,51 @@
-"""A fit's index as a result, and the summary of a fitted tail."""
+"""A fit's index as a result, the summary of a fitted tail, and a path's deferred uncertainty."""
 
-from dataclasses import dataclass
+import copy
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
-from ..arrays import Numbers
+from ..arrays import Reals
 from ..batch import Outcome
 from ..results import TailSummary
-from ..uncertainty import Limits, normal_limits, skewed_limits
+from ..uncertainty import NormalError, Uncertainty
 from .fits import ParetoFit
 from .statistics import Tail
 
 
-@dataclass(frozen=True)
-class IndexUncertainty:
-    fit: ParetoFit
+class _Deferred:
+    """Stands for the uncertainty that ``work`` returns. That one is what is kept, and pickled."""
 
-    @property
-    def standard_error(self) -> Numbers:
-        return self.fit.gamma_error
+    def __init__(self, work: Callable[[], Uncertainty]) -> None:
+        self._work = work
 
-    def limits(self, level: float, method: str) -> Limits:
-        fit = self.fit
-        if method == "skewed":
-            low, high = skewed_limits(fit.gamma, fit.gamma_error, fit.scale, level)
-        else:
-            error = fit.gamma_error if method == "normal" else fit.asymptotic_gamma_error
-            low, high = normal_limits(fit.gamma, error, level)
-        unknown = np.isinf(fit.gamma)
-        return np.where(unknown, -np.inf, low), np.where(unknown, np.inf, high)
+    @cached_property
+    def _done(self) -> Uncertainty:
+        done = self._work()
+        del self._work  # it holds the data
+        return done
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._done, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return copy.copy, (self._done,)
+
+
+def when_needed(work: Callable[[], Uncertainty], tail: Tail) -> Uncertainty:
+    """A long path's uncertainty costs more than its estimates, so it is worked out when first asked for."""
+    is_long = np.ndim(tail.k) > 0 and 10 * np.size(tail.k) > tail.n
+    return cast(Uncertainty, _Deferred(work)) if is_long else work()
 
 
 def index_outcome(tail: Tail, fit: ParetoFit) -> Outcome:
-    return Outcome(fit.gamma, IndexUncertainty(fit), [summary(tail, fit.gamma)], fit.details)
+    def error() -> NormalError:
+        return NormalError(fit.gamma, fit.gamma_error, fit.scale, fit.asymptotic_gamma_error)
+
+    return Outcome(fit.gamma, when_needed(error, tail), [summary(tail, fit.gamma)], fit.details)
 
 
-def summary(tail: Tail, gamma: Numbers) -> TailSummary:
+def summary(tail: Tail, gamma: Reals) -> TailSummary:
     return TailSummary(tail.side, tail.k, tail.threshold if tail.sign > 0 else -tail.threshold, gamma)

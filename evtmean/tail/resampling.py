@@ -5,6 +5,7 @@ bias, as they were. To first order the half's estimate differs from the whole's 
 own limit. The ordinary bootstrap would repeat the largest values, and its ties upset log spacings.
 """
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +18,7 @@ from ..arrays import Floats, Numbers
 from ..batch import OneAtATime, Outcome
 from ..errors import InputError
 from ..notes import Notes
-from ..uncertainty import Limits, around, no_asymptotic_interval, normal_limits, normal_quantile
+from ..uncertainty import Limits, Uncertainty, no_asymptotic_interval, normal_limits, normal_quantile
 from .fits import ParetoFit
 from .fitter import Fitter, FromFits
 from .outcome import summary
@@ -38,15 +39,19 @@ class FunctionFitter(Fitter):
     def __init__(self, function: Callable[[Any, int], Any]) -> None:
         self.function = function
         self.label = getattr(function, "__name__", "function").strip("<>")
+        try:
+            inspect.signature(function).bind("x", "k")
+        except TypeError:
+            raise InputError(f"method={self.label} must take two arguments: the values, and k.") from None
+        except ValueError:  # a compiled function need not tell its signature
+            pass
 
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
         halves = self._halves(tail, tail.sign, notes)
         gamma = np.where(np.isinf(halves.estimate), np.nan, halves.estimate)
-        scale = np.where(gamma > 0, gamma, tail.hill)
-        if np.ndim(tail.k):
-            return _ResampledPath(gamma=gamma, k=tail.k, scale=scale, halves=halves)
-        factor = tail.k * (halves.standard_error / scale) ** 2 if scale else 0.0
-        return ParetoFit(gamma=gamma, k=tail.k, scale=scale, variance_factor=factor)
+        return _ResampledFit(
+            gamma=gamma, k=tail.k, scale=np.where(gamma > 0, gamma, tail.hill), halves=halves
+        )
 
     def outcome(self, tails: Sequence[Tail], from_fits: FromFits, quantity: str, notes: Notes) -> Outcome:
         tail = tails[-1]
@@ -62,14 +67,14 @@ class FunctionFitter(Fitter):
         )
         if as_index:
             return super().outcome(tails, from_fits, quantity, notes)
-        pareto = ParetoFit(gamma=tail.hill, k=tail.k, scale=tail.hill)
+        pareto = from_fits([tail], [ParetoFit(gamma=tail.hill, k=tail.k, scale=tail.hill)], Notes())
         notes.warn(
             f"infinite-{tail.side}",
             f"Under a Pareto tail with Hill's index the {quantity} is infinite at this k. The function's "
             "value is given as it is, but it may have passed through a pole.",
-            np.isinf(from_fits([tail], [pareto], Notes()).estimate),
+            np.isinf(pareto.estimate),
         )
-        halves = self._halves(tail, 1, notes)
+        halves = self._halves(tail, 1, notes, pareto.uncertainty)
         if not np.ndim(tail.k) and np.isnan(halves.estimate):
             raise InputError(f"method={self.label!r} is undefined at k={tail.k}: {self.why_undefined}.")
         notes.warn("undefined", "The function returned no finite number.", ~np.isfinite(halves.estimate))
@@ -81,10 +86,12 @@ class FunctionFitter(Fitter):
         # The tolerance leaves room for a function that searches numerically.
         return bool(np.isclose(first, second, rtol=0.01, atol=0))
 
-    def _halves(self, tail: Tail, sign: int, notes: Notes) -> "HalfSamples":
+    def _halves(
+        self, tail: Tail, sign: int, notes: Notes, pareto: Uncertainty | None = None
+    ) -> "HalfSamples":
         if tail.sample.is_batch:
             raise OneAtATime
-        halves = HalfSamples(self.function, sign * tail.sample.values, tail.k)
+        halves = HalfSamples(self.function, sign * tail.sample.values, tail.k, pareto)
         if not np.ndim(tail.k):
             notes.warn(
                 "resampling-failed",
@@ -106,17 +113,22 @@ def _call(function: Callable[[Any, int], Any], values: Floats, k: int) -> float:
 
 @dataclass
 class HalfSamples:
-    """The function's estimate at each ``k``, and its errors, which are worked out when first asked for."""
+    """The function's estimate at each ``k``, and its errors, which are worked out when first asked for.
+
+    Half-samples cannot see beyond a pole. So a limit is infinite wherever that of ``pareto`` is, which is the
+    same measure's uncertainty under Hill's fit.
+    """
 
     function: Callable[[Any, int], Any]
     values: Floats
     k: Numbers
+    pareto: Uncertainty | None
 
     def __post_init__(self) -> None:
         self.estimate = self._at_each(lambda k: _call(self.function, self.values, k))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"estimate": self.estimate, "errors": self.errors}
+        return {"estimate": self.estimate, "errors": self.errors, "pareto": self.pareto}
 
     def _at_each(self, function: Callable[[int], float]) -> Numbers:
         return np.reshape([function(int(k)) for k in np.ravel(self.k)], np.shape(self.k))[()]
@@ -159,11 +171,13 @@ class HalfSamples:
         if method == "normal":
             return normal_limits(self.estimate, self.standard_error, level)
         low, high = (self.estimate + way * self._reach(normal_quantile(level), way) for way in (-1, 1))
-        return around(self.estimate, np.where(np.isnan(low), -np.inf, low), high)
+        lowest, highest = self.pareto.limits(level, method) if self.pareto else (0.0, 0.0)
+        low = np.where(np.isnan(low) | np.isneginf(lowest), -np.inf, low)
+        return low, np.where(np.isposinf(highest), np.inf, high)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _ResampledPath(ParetoFit):
+class _ResampledFit(ParetoFit):
     halves: HalfSamples
 
     @property

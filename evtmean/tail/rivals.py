@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import formulas
-from ..arrays import Floats, Numbers
+from ..arrays import Counts, Floats, Reals
 from ..errors import InputError
 from ..notes import Notes
 from .fits import ParetoFit, ReducedBiasFit, SignedFit
@@ -14,21 +14,25 @@ from .statistics import Tail, TailAtK
 _LARGEST_EXPONENT = 600
 
 
-def _power_excess(tail: TailAtK, power: Numbers) -> Numbers:
+def _power_excess(tail: TailAtK, power: Reals) -> Reals:
     """Return the mean of (X_i / threshold)^power - 1, which keeps its digits for a small power."""
     return tail.mean_over_excesses(lambda logs: np.expm1(np.expand_dims(power, -1) * logs))
 
 
 def _running_power_excess(path: Tail, power: float) -> Floats:
     """`_power_excess` along k. Lowering the threshold by one value adds the same amount to each power."""
-    logs, ranks = power * np.log(path.top / path.top[0]), np.arange(1.0, len(path.top))
-    steps = ranks * np.expm1(power * path.spacings / ranks)
+    logs, ranks = power * np.log(path.rows[1:] / path.rows[0]), path.ranks
+    steps = ranks * np.expm1(power * path.row_spacings / ranks)
     if abs(logs[-1]) < _LARGEST_EXPONENT:
-        powers = np.exp(logs[1:])
+        powers = np.exp(logs)
         sums = np.cumsum(steps * powers) / powers
     else:
-        sums = np.sign(power) * np.exp(np.logaddexp.accumulate(np.log(np.abs(steps)) + logs[1:]) - logs[1:])
-    return np.asarray((sums / ranks)[path.k - 1])
+        sums = np.sign(power) * np.exp(np.logaddexp.accumulate(np.log(np.abs(steps)) + logs) - logs)
+    return np.asarray(sums[_row_of(path, path.k)] / path.k)
+
+
+def _row_of(tail: Tail, rank: Counts) -> Counts:
+    return rank - 1 if tail.ends is None else np.searchsorted(tail.ends, rank)
 
 
 def mean_of_order_fit(tail: Tail, p: float, notes: Notes) -> ParetoFit:
@@ -55,7 +59,7 @@ def trimmed_hill_fit(tail: Tail, trim: int) -> ParetoFit:
     if np.min(tail.k) <= trim:
         raise InputError(f"trim={trim} leaves none of the k={np.min(tail.k)} values. Choose a larger k.")
     kept = tail.k - trim
-    gamma = np.cumsum(tail.spacings[..., trim:], axis=-1)[..., kept - 1] / kept
+    gamma = np.cumsum(tail.row_spacings * (tail.ranks > trim), axis=-1)[..., _row_of(tail, tail.k)] / kept
     return ParetoFit(
         gamma=gamma, k=tail.effective_k, scale=gamma, variance_factor=tail.k / kept, details={"trim": trim}
     )
@@ -63,7 +67,7 @@ def trimmed_hill_fit(tail: Tail, trim: int) -> ParetoFit:
 
 def pickands_fit(tail: Tail) -> SignedFit:
     m = tail.k // 4
-    first, second, third = (tail.top[..., rank - 1] for rank in (m, 2 * m, 4 * m))
+    first, second, third = (tail.rows[..., _row_of(tail, rank)] for rank in (m, 2 * m, 4 * m))
     gamma = np.log2((first - second) / (second - third))
     gamma, used = np.where(np.isinf(gamma), np.nan, gamma), tail.effective_k * 4 * m / tail.k
     return SignedFit(gamma=gamma, k=used, scale=1 + np.abs(gamma), variance=formulas.pickands_variance)

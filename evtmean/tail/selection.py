@@ -15,7 +15,7 @@ from ..notes import Notes
 from ..options import one_of, real_number, whole_number
 from .checks import check_tail
 from .choice import RULES, Rule, apply_rule
-from .statistics import TailAtK, bad_threshold, check_span
+from .statistics import TailAtK, bad_threshold
 
 KOption = int | float | str | None
 TAILS = ("auto", "right", "left", "both")
@@ -48,9 +48,7 @@ class Threshold:
                 f"The {side} tail has {k} value(s) beyond the threshold {self.size:g}, and at least "
                 f"{self.least} are needed. Choose a threshold nearer to 0."
             )
-        top = np.append(sample.largest(side, k), self.size)
-        check_span(top[0], self.size, side, k)
-        return TailAtK(sample, side, k, top)
+        return TailAtK.over(sample, side, k, self.size)
 
 
 # Where a tail begins: at a number of values, by a rule that chooses that number, or at a threshold.

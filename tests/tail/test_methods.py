@@ -32,7 +32,9 @@ def test_a_name_means_one_fit_everywhere_at_a_k_or_its_threshold(frechet, name):
     for function, level in ((em.tail_index, ()), (em.mean, ()), (em.quantile, (0.999,))):
         result = function(frechet, *level, method=name, k=100)
         assert (result.method, result.gamma) == (name, gamma)
-        assert figures(function(frechet, *level, method=name, threshold=threshold)) == pytest.approx(figures(result))
+        assert figures(function(frechet, *level, method=name, threshold=threshold)) == pytest.approx(
+            figures(result)
+        )
 
 
 def test_the_excesses_are_over_the_threshold_itself(student):
@@ -52,9 +54,9 @@ def test_a_threshold_below_all_the_values_fits_an_exact_pareto_law():
 
 def test_thresholds_along_a_path_and_in_a_batch(frechet):
     expected = [figures(em.tail_index(frechet, method="gpd", threshold=u)) for u in (4, 3, 2)]
-    assert np.transpose(figures(em.tail_index_path(frechet, method="gpd", threshold=[2, 4, 3]))) == pytest.approx(
-        np.array(expected)
-    )
+    assert np.transpose(
+        figures(em.tail_index_path(frechet, method="gpd", threshold=[2, 4, 3]))
+    ) == pytest.approx(np.array(expected))
     rows = frechet.reshape(2, 300)
     assert em.tail_index(rows, threshold=2, axis=1).k.tolist() == np.sum(rows > 2, axis=1).tolist()
 
@@ -73,8 +75,12 @@ def test_a_function_gives_the_estimate_of_the_fit_that_it_copies_and_nearly_its_
 
 def test_a_function_in_a_path_a_batch_and_the_left_tail(student):
     single = figures(em.tail_index(-student, method=hill, k=50))
-    assert np.array(figures(em.tail_index_path(-student, method=hill, k=[21, 50])))[:, 1] == pytest.approx(single)
-    assert np.array(figures(em.tail_index([-student] * 2, method=hill, k=50, axis=1)))[:, 0] == pytest.approx(single)
+    assert np.array(figures(em.tail_index_path(-student, method=hill, k=[21, 50])))[:, 1] == pytest.approx(
+        single
+    )
+    assert np.array(figures(em.tail_index([-student] * 2, method=hill, k=50, axis=1)))[:, 0] == pytest.approx(
+        single
+    )
     assert figures(em.tail_index(student, method=hill, k=50, tail="left")) == pytest.approx(single)
 
 
@@ -107,7 +113,12 @@ def test_a_function_that_fails_on_half_samples_gets_no_bounds(frechet):
 
 @pytest.mark.parametrize(
     ("method", "cause"),
-    [(lambda x, k: x, "one number"), (lambda x, k: np.nan, "no finite number"), (3, "not known"), (lambda x: 1, "two arguments")],
+    [
+        (lambda x, k: x, "one number"),
+        (lambda x, k: np.nan, "no finite number"),
+        (3, "not known"),
+        (lambda x: 1, "two arguments"),
+    ],
 )
 def test_a_bad_method(frechet, method, cause):
     with pytest.raises(em.InputError, match=cause):

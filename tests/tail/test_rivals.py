@@ -51,7 +51,7 @@ def test_a_generalized_pareto_likelihood_without_a_maximum():
     with pytest.warns(em.EvtmeanWarning, match="no maximum"):
         result = em.quantile(np.arange(1.0, 101), 0.9999, method="gpd", k=20)
     assert [result.gamma, result.estimate] == pytest.approx([-1, 100 - 20 * 0.0001 / 0.2])
-    with pytest.raises(em.InputError, match="undefined at k=10"), pytest.warns(em.EvtmeanWarning):
+    with pytest.raises(em.InputError, match="undefined at k=10"):
         em.mean([1.0] * 5 + [2.0] * 20, method="gpd", k=10)
 
 
@@ -83,7 +83,7 @@ def test_a_shape_of_exactly_zero_is_the_exponential_tail():
 @pytest.mark.parametrize("shape", [-0.2, 0.3, 0.7])
 def test_generalized_pareto_intervals_cover(shape):
     x, law = gpd_sample(shape, (300, 1000)), stats.genpareto(shape, 5, 2)
-    options = {"method": "gpd", "k": 200, "axis": 1}
+    options = {"method": "gpd", "k": 500, "axis": 1}
     for result, truth in (
         (em.tail_index(x, **options), shape),
         (em.mean(x, **options), law.mean()),
@@ -107,7 +107,10 @@ def test_generalized_pareto_intervals_cover(shape):
 )
 def test_standard_errors_match_the_spread_of_estimates(options):
     x = np.random.default_rng(5).random((800, 1000)) ** -0.3
-    for result in (em.tail_index(x, k=500, axis=1, **options), em.quantile(x, 0.99, k=500, axis=1, **options)):
+    for result in (
+        em.tail_index(x, k=500, axis=1, **options),
+        em.quantile(x, 0.99, k=500, axis=1, **options),
+    ):
         spread = stats.iqr(result.estimate, scale="normal")
         assert np.median(result.standard_error) == pytest.approx(spread, rel=0.12)
 
@@ -115,7 +118,11 @@ def test_standard_errors_match_the_spread_of_estimates(options):
 def test_the_extended_pareto_quantile_inverts_its_survival_function_to_first_order():
     x = (np.linspace(0, 1, 20_002)[1:-1] ** -1 - 1) ** 0.5
     result = em.quantile(x, 0.9999, method="epd", k=1000)
-    delta, tau, y = result.details["delta"], result.details["tau"], result.estimate / result.tails[0].threshold
+    delta, tau, y = (
+        result.details["delta"],
+        result.details["tau"],
+        result.estimate / result.tails[0].threshold,
+    )
     level = (y * (1 + delta - delta * y**tau)) ** (-1 / result.gamma) * 0.05
     assert abs(np.log(level / 0.0001)) < 3 * delta**2 < abs(delta) / 5
 

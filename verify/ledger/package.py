@@ -12,9 +12,9 @@ from evtmean import formulas
 from evtmean.measures.weights import ShortfallWeight, deviation_weight, hazard_weight
 from evtmean.tail.fits import second_order_terms
 
-from ..engine.process import LOG_EXCESS, A, B
+from ..engine.process import LOG_EXCESS
 from ..engine.statistics import log_moment, spacings, tail_mean, threshold
-from ..engine.symbols import Expr, K, Point, fraction, gamma, rho, u, y
+from ..engine.symbols import A, B, Expr, K, Point, fraction, gamma, rho, u, y
 from ..judge.claims import Experiment
 from ..judge.quantities import Bias, LimitOf, TruncatedVariance, Variance, at
 from ..judge.simulation import Design, Measured, spread

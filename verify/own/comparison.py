@@ -20,10 +20,10 @@ from evtmean.errors import EvtmeanWarning, InputError
 from evtmean.tail.methods import FIT_NAMES
 
 from ..engine import symbols
-from ..engine.law import Law
 from ..engine.symbols import Expr, U, by_name, fraction
 from ..language.parser import as_estimator
 from ..language.printing import text
+from ..law import Law
 from .numeric import Values, law_of, value_at
 from .standard import STANDARD
 

@@ -16,11 +16,11 @@ from evtmean.options import whole_number
 from evtmean.tail.choice import choose_k
 from evtmean.tail.statistics import Tail, TailAtK
 
-from ..engine.law import Law
 from ..engine.statistics import Implicit
 from ..engine.symbols import Expr, by_name, fraction, gamma, rho, y
 from ..evaluation import evaluate
 from ..language.parser import as_estimator
+from ..law import Law
 from . import comparison
 from .fitting import FormulaFitter, denominators, is_measure
 from .numeric import law_of

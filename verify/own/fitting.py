@@ -26,9 +26,17 @@ from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
 from evtmean.tail.statistics import Tail
 
-from ..engine.implicit import with_scores
-from ..engine.statistics import BodySum, Statistic, Threshold, outermost
-from ..engine.symbols import Expr, U, fraction, gamma, rho
+from ..engine.statistics import (
+    AtLevel,
+    BodySum,
+    LevelIntegral,
+    Statistic,
+    Threshold,
+    WeightedBody,
+    outermost,
+    threshold,
+)
+from ..engine.symbols import Expr, fraction, gamma, rho
 from ..evaluation import evaluate, has_running_sums
 from ..language.printing import text
 from .comparison import optimal_k
@@ -43,8 +51,8 @@ _ROUNDING = 1e-12
 
 
 def is_measure(expression: Expr) -> bool:
-    """Whether a formula is in the data's units, or has a level in them."""
-    return bool(expression.has(Threshold, BodySum))
+    """Whether a formula holds more than the excess ratios."""
+    return bool(expression.has(Threshold, BodySum, WeightedBody))
 
 
 def denominators(expression: Expr) -> list[Expr]:
@@ -53,7 +61,7 @@ def denominators(expression: Expr) -> list[Expr]:
         return []
     divides = expression.is_Pow and expression.exp.is_negative and not expression.base.is_positive
     found = [each for argument in expression.args for each in denominators(argument)]
-    return list(dict.fromkeys([expression.base] * bool(divides) + found))
+    return list(dict.fromkeys([expression.base, *found] if divides else found))
 
 
 @dataclass(frozen=True)
@@ -69,27 +77,32 @@ class _GivenTheBody:
 
 @lru_cache(maxsize=128)
 def _given_the_body(expression: Expr) -> _GivenTheBody:
-    fixed = {
-        each: sp.Dummy(str(each), real=True, positive=not isinstance(each, BodySum) or None)
-        for each in (*expression.atoms(Threshold, BodySum), fraction)
+    fixed = {each: sp.Dummy(str(each), real=True) for each in expression.atoms(BodySum, WeightedBody)}
+    fixed |= {each: sp.Dummy(str(each), positive=True) for each in (threshold, fraction)}
+    # At another level these names mean other things, and an order statistic keeps its ratio to the threshold.
+    swaps = fixed | {
+        each: each * (fixed[threshold] / threshold if each.args[0] == threshold else 1)
+        for each in expression.atoms(AtLevel, LevelIntegral)
     }
     try:
-        law = law_of(expression.xreplace(fixed))
+        law = law_of(expression.xreplace(swaps))
     except InputError as error:
         raise InputError(
             f"{text(expression)} has no derived law, and so no interval. {error} For one by resampling, pass "
             "a plain function: method=lambda x, k: own(x, k)."
         ) from None
-    limit = gamma if law._derivation.vanishes(law.limit - gamma) else law.limit
-    if limit != gamma and not is_measure(expression):
+    limit = gamma if sp.simplify(law.limit - gamma) == 0 else law.limit
+    unknown = sp.Tuple(limit, law.scale, law.variance).free_symbols - {gamma, rho, *fixed.values()}
+    if unknown or (limit != gamma and not is_measure(expression)):
         raise InputError(
-            f"{text(expression)} tends to {text(limit)}. A method must tend to gamma, or to the measure."
+            f"{text(expression)} tends to {text(limit)}. A method must tend to gamma, or to a measure that "
+            "it builds from the threshold, the body and the excess ratios."
         )
     slope = sp.factor(limit.diff(gamma))
     limits = {}
     for each in denominators(expression):
         with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
-            limits[each] = law._derivation.jet(with_scores(each.xreplace(fixed))[0]).limit
+            limits[each] = law.limit_of(each.xreplace(swaps))
     factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
     return _GivenTheBody(fixed, limit, factor, law.domain, limits)
 
@@ -121,11 +134,16 @@ class FormulaFitter(Fitter):
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
         law, side = self._law, tail.side
         known = {each: evaluate(each, tail) for each in outermost(self.expression)}
-        needed = sp.Tuple(self.expression, law.limit, law.variance_factor)
-        known |= {each: evaluate(each, tail) for each in law.fixed if each not in known and needed.has(each)}
+        needed = sp.Tuple(
+            self.expression, law.limit, law.variance_factor, law.domain, *law.denominators.values()
+        )
+        known |= {
+            each: evaluate(each, tail)
+            for each, symbol in law.fixed.items()
+            if each not in known and needed.has(each, symbol)
+        }
         value = value_at(self.expression, known) + np.zeros_like(tail.hill)
         known |= {symbol: known[each] for each, symbol in law.fixed.items() if each in known}
-        known[U] = tail.threshold
         if sp.Tuple(law.variance_factor, law.domain, *law.denominators.values()).has(rho):
             known[rho] = estimated_rho(tail.sample, side, notes)
         index = value if law.limit == gamma else self._implied(value, tail.hill, known)

@@ -9,8 +9,8 @@ import sympy as sp
 
 from evtmean.arrays import Reals
 
-from ..engine.law import Law, asymptotics
 from ..engine.symbols import Expr
+from ..law import Law, asymptotics
 
 Values = Mapping[Expr, Reals]
 
