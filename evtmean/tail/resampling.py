@@ -28,6 +28,8 @@ from .statistics import Tail
 HALF_SAMPLES = 400
 # Multiplying by a power of 2 is exact.
 _OTHER_UNIT = 4.0
+# A function that searches numerically may stop this far apart in two units.
+_SEARCH_NOISE = 0.01
 
 
 class FunctionFitter(Fitter):
@@ -81,10 +83,13 @@ class FunctionFitter(Fitter):
         return Outcome(halves.estimate, halves, [summary(tail, tail.hill)])
 
     def _is_free_of_unit(self, tail: Tail) -> bool:
-        values, k = tail.sign * tail.sample.values, int(np.ravel(tail.k)[np.size(tail.k) // 2])
-        first, second = (_call(self.function, unit * values, k) for unit in (1.0, _OTHER_UNIT))
-        # The tolerance leaves room for a function that searches numerically.
-        return bool(np.isclose(first, second, rtol=0.01, atol=0))
+        """A value that is 0 or not finite does not tell, so then it is tried at a larger k."""
+        values, middle = tail.sign * tail.sample.values, int(np.median(tail.k))
+        for k in (middle, (middle + int(tail.sample.count(tail.side)) - 1) // 2):
+            first, second = (_call(self.function, unit * values, k) for unit in (1.0, _OTHER_UNIT))
+            if first and np.isfinite(first):
+                return abs(second / first - 1) < _SEARCH_NOISE
+        return False
 
     def _halves(
         self, tail: Tail, sign: int, notes: Notes, pareto: Uncertainty | None = None
