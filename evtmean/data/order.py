@@ -21,7 +21,7 @@ def is_sorted(values: Floats) -> Numbers:
     """Whether nearly all steps go one way, so that the order is not that of time."""
     later, earlier = values[..., 1:], values[..., :-1]
     rises, falls = (np.count_nonzero(steps, axis=-1) for steps in (later > earlier, later < earlier))
-    return np.minimum(rises, falls) <= _MOST_TURNS * np.maximum(rises + falls, values.shape[-1] / 4)
+    return np.minimum(rises, falls) <= _MOST_TURNS * (rises + falls)
 
 
 def note_dependence(values: Floats, notes: Notes) -> None:

@@ -46,6 +46,14 @@ def refuse_all_but(honours: Collection[str], known: Collection[str], what: str) 
             raise InputError(f"{what} cannot honour {name}=; {_HONOURED_BY[name]}.")
 
 
+class ConstantSample(InputError):
+    """All ``n`` values of a sample equal ``value``."""
+
+    def __init__(self, message: str, value: float = math.nan, n: int = 0) -> None:
+        super().__init__(message)
+        self.value, self.n = value, n
+
+
 class Runs(NamedTuple):
     """Values from the extreme inward. Each fills the ranks after the last one's, up to its own ``ranks``."""
 
@@ -141,7 +149,8 @@ class Sample:
                     f"{np.clip(value, *bound):.15g}. Correct the value, or the bound."
                 )
         if (self.lowest == self.highest).any():
-            raise InputError(f"{name} is constant: all its values are equal, so it has no tail to estimate.")
+            message = f"{name} is constant: all its values are equal, so it has no tail to estimate."
+            raise ConstantSample(message, float(self.lowest.flat[0]), self.n)
 
     def _size(self) -> int:
         return int(self._recorded.shape[-1])
@@ -165,6 +174,11 @@ class Sample:
     def values(self) -> Floats:
         """Every value. Data that stand for more than memory holds refuse, so prefer the methods below."""
         return self._recorded
+
+    @property
+    def in_order(self) -> Floats | None:
+        """The recorded values in the order of their rows, if they are at hand and have one."""
+        return None if "counts" in self.known else self._recorded
 
     @property
     def sorted(self) -> Floats:
@@ -220,10 +234,16 @@ class Sample:
 
     def at_ranks(self, side: str, ranks: Ints) -> Floats:
         """Return the values at an array of ranks. Ask for all at once: on files, deep ranks cost a pass."""
-        deepest = int(np.max(ranks))
-        if self._sorted is None and 3 * deepest < self.n:
-            return self.largest(side, deepest)[..., ranks - 1]
-        return self.sorted[..., self.n - ranks] if side == "right" else -self.sorted[..., ranks - 1]
+        sign, first, last = 1 if side == "right" else -1, int(np.min(ranks)), int(np.max(ranks))
+        if self._selects(last):
+            return self.largest(side, last)[..., ranks - 1]
+        positions = self.n - ranks if side == "right" else ranks - 1
+        if not self._selects(last - first):
+            return sign * self.sorted[..., positions]
+        start = int(np.min(positions))
+        above = np.partition(self.values, start)[..., start:]
+        above.partition(last - first)
+        return sign * np.sort(above[..., : last - first + 1])[..., positions - start]
 
     def steps(self, payoff: Winsorised, depths: Mapping[str, int]) -> Steps:
         """Return the law, exactly down to the rank ``depths[side]`` of each side.

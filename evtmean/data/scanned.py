@@ -30,6 +30,10 @@ class ScannedSample(Sample):
     def is_array(self) -> bool:
         return False
 
+    @property
+    def in_order(self) -> Floats | None:
+        return None if self._source.extremes().rest.count else self.values
+
     @cached_property
     def values(self) -> Floats:
         values = self._source.values

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Numbers
 from ..data.sample import Payoff, Sample, Winsorised
-from .body_sums import DirectSums, RunningSums
+from .body_sums import DirectSums, Influences, RunningSums
 from .weights import Weight
 
 # Dependence is measured on this many times the values that a tail's measure uses. Those alone show few
@@ -68,12 +68,16 @@ class Body:
     def value(self) -> Numbers:
         return self._sums.value()
 
+    def influences(self, orders: int) -> Influences:
+        """Return the first 2 or 3 moments of the influences, were the values complete and independent."""
+        return self._sums.influences(orders)
+
     def _cumulants(self, jumps: Mapping[str, Numbers], orders: int) -> tuple[Numbers, Numbers, Numbers]:
         """Return a unit, and in it the influences' variance and, if ``orders`` is 3, their skewness.
 
         ``jumps`` holds, for each side, the further influence of a value beyond the threshold.
         """
-        unit, moments, left, right = self._sums.influences(orders)
+        unit, moments, left, right = self.influences(orders)
         # A jump can dwarf the body, so the unit grows to hold it.
         larger = np.max(np.broadcast_arrays(unit, *map(np.abs, jumps.values())), axis=0)
         shrink = unit / larger

@@ -1,5 +1,6 @@
 """Rules that choose k, the number of values in the tail."""
 
+import bisect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,8 +11,7 @@ import numpy as np
 from .. import formulas
 from ..arrays import Floats
 from ..data.prepare import as_sample
-from ..data.sample import MIN_SIZE, Sample
-from ..data.table import CountedSample
+from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
@@ -20,6 +20,7 @@ from .double_bootstrap import double_bootstrap_k
 from .reiss_thomas import absolute_criterion, squared_criterion
 from .second_order import SIDES, rho_and_beta, side_count
 from .statistics import TailAtK, TailPath
+from .uncensored import uncensored
 
 _CRITERIA = {"absolute": absolute_criterion, "squared": squared_criterion}
 
@@ -160,29 +161,18 @@ def _apply_under_censoring(
     k_max: int | None,
     settings: dict[str, Any],
 ) -> int:
-    """Apply the rule to the complete sample whose Hill plot is the censored one, against the exact values.
-
-    Its scaled spacing after an exact value is the sum of those from that value to the next exact one.
-    """
-    tail = TailAtK.of(sample, "right", side_count(sample, "right") - 1)
-    ranks = np.append(tail.ranks, tail.k + 1).astype(np.int64)
-    exact = sample.exact("right", ranks)
-    rows = np.flatnonzero(np.diff(exact, prepend=0))
-    if exact[-1] < MIN_SIZE or tail.rows[rows[0]] == tail.rows[rows[-1]]:
+    """Let the rule choose a number of exact values, and return the k that holds as many."""
+    if (complete := uncensored(sample)) is None:
         raise InputError(
-            "No rule can choose k: too few distinct positive values are not censored. Give k "
-            "as a number, or use method='auto'."
+            "No rule can choose k: too few distinct positive values are not censored. Give k as a number, "
+            "or use method='auto'."
         )
-    sums = np.append(0.0, np.cumsum(tail.row_spacings))[rows[1:]]
-    logs = np.append(0.0, np.cumsum(np.diff(sums, prepend=0) / exact[rows[:-1]]))
-    complete = CountedSample(np.exp(-logs), np.diff(exact[rows], prepend=0), known=("counts",))
-    low, high = (
-        None if k is None else max(int(sample.exact("right", min(k, tail.k))), 1) for k in (k_min, k_max)
-    )
+    last = int(sample.count("right")) - 1
+    low, high = (k and max(int(sample.exact("right", min(k, last))), 1) for k in (k_min, k_max))
     chosen = apply_rule(rule, complete, "right", notes, low, high, **settings)
     # The threshold is the next exact value.
-    row = np.searchsorted(exact, chosen + 1)
-    return int(np.clip(ranks[row] - (exact[row] - chosen), k_min or 1, k_max or tail.k))
+    k = bisect.bisect_right(range(1, last + 1), chosen, key=lambda rank: sample.exact("right", rank))
+    return int(np.clip(k, k_min or 1, k_max or last))
 
 
 def choose_k(
