@@ -6,7 +6,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.dataset as ds
 import pyarrow.fs
+import pyarrow.parquet as pq
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -26,8 +27,10 @@ from .sources import Source
 _PARQUET = (".parquet", ".parq", ".pq")
 _TEXT = (".csv", ".tsv", ".txt")
 _COMPRESSED = (".gz", ".bz2", ".zst")
+_BATCH, _ROWS_IN_A_PART = 2**17, 2**22
 # Reading far ahead is what fills memory, and the parts already keep the processors busy.
-_READING = {"batch_size": 2**17, "batch_readahead": 1, "fragment_readahead": 1, "use_threads": False}
+_SCAN_OPTIONS = {"batch_size": _BATCH, "batch_readahead": 1, "fragment_readahead": 1, "use_threads": False}
+_PARQUET_OPTIONS = {"pre_buffer": False, "buffer_size": 2**20, "page_checksum_verification": True}
 
 
 class Files(Source):
@@ -56,7 +59,7 @@ class Files(Source):
     def __init__(self, source: Any, column: str | int | None = None) -> None:
         self.source = source
         if isinstance(source, str | os.PathLike):
-            pieces = [_fragment(path) for path in _paths(os.fspath(source))]
+            pieces = [_fragment(path) for path in paths_of(os.fspath(source))]
         else:
             pieces = _pieces_of(source)
         self.paths = [piece.path for piece in pieces if hasattr(piece, "path")]
@@ -66,9 +69,9 @@ class Files(Source):
         parts, expected = [], 0.0
         for piece in pieces:
             with _naming(piece):
-                groups = piece.split_by_row_group() if isinstance(piece, ds.ParquetFileFragment) else [piece]
-                parts += [partial(_values, group, self.column) for group in groups]
-                expected += piece.count_rows() if isinstance(piece, ds.ParquetFileFragment) else math.nan
+                stretches, rows = _stretches(piece)
+            parts += [partial(_values, piece, self.column, groups) for groups in stretches]
+            expected += rows
         super().__init__(parts, expected)
 
     @property
@@ -100,7 +103,7 @@ def is_collection(source: str) -> bool:
     return Path(source).is_dir() or (glob.escape(source) != source and not Path(source).exists())
 
 
-def _paths(source: str) -> list[str]:
+def paths_of(source: str) -> list[str]:
     path = Path(source).expanduser()
     # Path.glob takes no absolute pattern.
     found = [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
@@ -140,9 +143,7 @@ def _fragment(path: str) -> Any:
         if suffix in _TEXT:
             kind = _text_format(path)
         elif suffix in ("", *_PARQUET):
-            kind = ds.ParquetFileFormat(
-                pre_buffer=False, use_buffered_stream=True, buffer_size=2**20, page_checksum_verification=True
-            )
+            kind = ds.ParquetFileFormat()
         else:
             raise ValueError("it is neither Parquet nor CSV. Give a pattern that leaves it out.")
         return kind.make_fragment(path, pa.fs.LocalFileSystem())
@@ -238,20 +239,33 @@ def _chosen(schema: Any, column: str | int | None) -> str:
     return name
 
 
-def _arrays(piece: Any, column: str, text_as: Any) -> Iterator[Any]:
-    """Yield a column in stretches. CSV is parsed as ``text_as``, not as its first rows happen to suggest."""
-    if isinstance(piece, ds.Scanner):
-        batches = piece.to_batches()
-    elif isinstance(getattr(piece, "format", None), ds.CsvFileFormat) and isinstance(piece, ds.Fragment):
-        batches = piece.to_batches(schema=pa.schema({column: text_as}), **_READING)
-    else:
-        batches = piece.to_batches(columns=[column], **_READING)
-    return (batch.column(column) for batch in batches)
+def _stretches(piece: Any) -> tuple[list[list[int] | None], float]:
+    """Cut a Parquet file into runs of row groups, and count its rows. Anything else is read in one go."""
+    if not isinstance(piece, ds.ParquetFileFragment):
+        return [None], math.nan
+    rows, groups = piece.metadata.num_rows, list(range(piece.metadata.num_row_groups))
+    step = max(len(groups) * _ROWS_IN_A_PART // max(rows, 1), 1)
+    return [groups[first : first + step] for first in range(0, len(groups), step)] or [[]], rows
 
 
-def _values(piece: Any, column: str) -> Iterator[Floats]:
+def _arrays(piece: Any, column: str, text_as: Any, groups: list[int] | None = None) -> Iterator[Any]:
+    """Yield a column in batches. CSV is parsed as ``text_as``, not as its first rows happen to suggest."""
+    with ExitStack() as opened:
+        if isinstance(piece, ds.ParquetFileFragment):
+            file = pq.ParquetFile(opened.enter_context(piece.open()), **_PARQUET_OPTIONS)
+            batches = file.iter_batches(_BATCH, groups, [column], use_threads=False)
+        elif isinstance(piece, ds.Scanner):
+            batches = piece.to_batches()
+        elif isinstance(piece, ds.Fragment) and isinstance(piece.format, ds.CsvFileFormat):
+            batches = piece.to_batches(schema=pa.schema({column: text_as}), **_SCAN_OPTIONS)
+        else:
+            batches = piece.to_batches(columns=[column], **_SCAN_OPTIONS)
+        yield from (batch.column(column) for batch in batches)
+
+
+def _values(piece: Any, column: str, groups: list[int] | None) -> Iterator[Floats]:
     with _naming(piece):
-        for array in _arrays(piece, column, pa.float64()):
-            if pa.types.is_decimal(array.type):
-                array = array.cast(pa.string()).cast(pa.float64())
-            yield as_floats(array, f"The column {column!r}")
+        for array in _arrays(piece, column, pa.float64(), groups):
+            # By way of text, a decimal becomes the nearest float.
+            exact = array.cast(pa.string()).cast(pa.float64()) if pa.types.is_decimal(array.type) else array
+            yield as_floats(exact, f"The column {column!r}")

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,12 @@ def as_floats(x: Any, name: str = "x", *, flags: bool = False) -> Floats:
 
 def comes_from(x: Any, *packages: str) -> bool:
     """Whether the type of ``x`` is defined in one of ``packages``, which need not be imported to tell."""
-    return any(kind.__module__.partition(".")[0] in packages for kind in type(x).__mro__)
+    return not _packages_of(type(x)).isdisjoint(packages)
+
+
+@lru_cache(maxsize=64)
+def _packages_of(kind: type) -> frozenset[str]:
+    return frozenset(parent.__module__.partition(".")[0] for parent in kind.__mro__)
 
 
 def _as_array(x: Any, name: str) -> Any:

@@ -37,6 +37,8 @@ def note_dependence(values: Floats, notes: Notes) -> None:
     size = np.count_nonzero(part == part, axis=-1, keepdims=True)
     rank = (size * _EXTREME).astype(int)
     low, high = (np.take_along_axis(part, place, -1)[..., None] for place in (rank, size - 1 - rank))
+    # On the near side of 0 there is no tail, and what happens there matters little.
+    low, high = np.where(low < 0, low, -np.inf), np.where(high >= 0, high, np.inf)
     upper, lower = (
         np.einsum("...i->...", flags.view(np.uint8)).astype(float) for flags in (blocks > high, blocks < low)
     )

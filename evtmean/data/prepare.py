@@ -20,17 +20,24 @@ class Missing(Exception):
 
 
 def as_sample(
-    x: Any, nan_policy: str, notes: Notes, *, honours: Collection[str] = (), what: str = "This function"
+    x: Any,
+    nan_policy: str,
+    notes: Notes,
+    *,
+    honours: Collection[str] = (),
+    what: str = "This function",
+    interval: bool = True,
 ) -> Sample:
     """Check one sample for a function whose result has no missing form.
 
     ``honours`` names which of "bound", "censored" and "serial" the caller takes into account. Any other
-    that is given is refused, in the name of ``what``.
+    that is given is refused, in the name of ``what``. Without an ``interval``, dependence is not noted.
     """
     data = one_column(x)
     refuse_all_but(honours, data.known, what)
     sample = sample_of(data, one_of(nan_policy, "nan_policy", NAN_POLICIES[:2]), notes)
-    look_at_order(data, notes)
+    if interval:
+        look_at_order(data, notes)
     return sample
 
 

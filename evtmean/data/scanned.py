@@ -21,7 +21,7 @@ class ScannedSample(Sample):
 
     def __init__(self, source: Source, notes: Notes, **facts: Any) -> None:
         self._source, self._notes = source, notes
-        super().__init__(source.extremes().values, **facts)
+        super().__init__(source.extremes().ordered, **facts)
 
     def _size(self) -> int:
         return self._source.extremes().size - self._source.extremes().missing
@@ -42,7 +42,8 @@ class ScannedSample(Sample):
 
     def row_of(self, value: float) -> int:
         found = self._source.extremes()
-        return int(found.rows[found.values == value].min())
+        rows = found.rows[found.marked == value]
+        return int(rows[0] if len(rows) else np.argmax(self._source.values == value))
 
     def _reach(self, depths: Mapping[str, int]) -> bool:
         """Have the source keep each side to its depth, or return False if that is most of the values."""
@@ -68,7 +69,7 @@ class ScannedSample(Sample):
     def _count(self, side: str, origin: Numbers) -> Numbers:
         found = self._source.extremes()
         if origin == 0:
-            return np.int64(found.positive if side == "right" else found.negative)
+            return np.int64(found.signs[side])
         while not (window := next((w for w in self._windows() if w.low <= origin <= w.high), None)):
             self._fetch([(origin, origin)])
         if side == "right":
@@ -106,7 +107,7 @@ class ScannedSample(Sample):
         levels, paid, counts = found.ordered, payoff(found.ordered), np.ones(len(found.ordered))
         if found.rest.count:
             rest = found.rest if payoff.is_identity_on(found.low, found.high) else self._paid_rest(payoff)
-            middle = [found.keep["left"]] * 2
+            middle = [found.depth("left")] * 2
             levels = np.insert(levels, middle, found.rest.mean)
             nodes, weights = rest.two_points()
             paid, counts = np.insert(paid, middle, nodes), np.insert(counts, middle, weights)
@@ -123,6 +124,6 @@ class ScannedSample(Sample):
             return Moments(found.rest.count, least, 1e-300)
         inner = self._source.scan(partial(PaidBetween, payoff, found.low, found.high))
         # The others are tied with the last value that is kept on either side.
-        at_low = inner.up_to_low - found.keep["left"]
+        at_low = inner.up_to_low - found.depth("left")
         at_high = found.rest.count - inner.moments.count - at_low
         return inner.moments + Moments(at_low, least) + Moments(at_high, most)

@@ -25,8 +25,8 @@ Part = Callable[[], Iterable[Floats]]
 # The default method looks at fewer than this many times sqrt(n) values of a side.
 _KEPT_PER_ROOT = 40
 _LEAST_KEPT = 2**16
-# A summary takes this many values at a time, which stay in the processor's cache.
-_STRETCH = 2**16
+# A summary takes this many values at a time, which keeps its temporary arrays small.
+_STRETCH = 2**17
 # Each thread holds extremes of its own, so more would cost memory.
 _MOST_THREADS = 4
 _MERGED_AT_ONCE = 8
@@ -41,16 +41,19 @@ class Source:
         """``expected`` is about the number of values, or more; it only decides how many a pass keeps."""
         self.parts, self.passes = parts, 0
         keep = max(_LEAST_KEPT, int(_KEPT_PER_ROOT * math.sqrt(1e9 if math.isnan(expected) else expected)))
-        self._keep = {"left": keep, "right": keep}
+        self._least, self._most = ({"left": count, "right": count} for count in (_LEAST_KEPT, keep))
         self._extremes: Extremes | None = None
         self.windows: list[Window] = []
 
     def extremes(self, **depths: int) -> Extremes:
         """Return the first pass's summary, or that of a new one if a side is needed to a greater depth."""
         found = self._extremes
-        if found is None or (found.rest.count and any(depths[side] > found.keep[side] for side in depths)):
-            self._keep = {side: max(keep, depths.get(side, 0)) for side, keep in self._keep.items()}
-            found = self._extremes = self.scan(partial(Extremes, self._keep))
+        if found is None or (found.rest.count and any(depths[side] > found.depth(side) for side in depths)):
+            self._least, self._most = (
+                {side: max(count, depths.get(side, 0)) for side, count in counts.items()}
+                for counts in (self._least, self._most)
+            )
+            found = self._extremes = self.scan(partial(Extremes, self._least, self._most))
             found.finish()
         return found
 

@@ -13,6 +13,8 @@ from .sample import Payoff
 # The sketch takes one value in this many; a prime, so that it falls in step with no usual period.
 _FIRST_STRIDE = 251
 _LONGEST_SKETCH = 2**20
+# The rows of this many distinct values at each end are remembered, for a note that names one.
+_MARKED = 32
 
 
 class Summary(Protocol):
@@ -36,15 +38,21 @@ class Moments:
     cubes: float = 0.0
 
     @classmethod
-    def of(cls, values: Floats, low: float, high: float) -> Self:
-        """``values`` lie from ``low`` to ``high``, and are overwritten."""
-        if not len(values):
+    def of(cls, values: Floats, low: float, high: float, but: Ints | None = None) -> Self:
+        """Of ``values`` that lie from ``low`` to ``high``, ``but`` for those at some positions."""
+        but = np.empty(0, dtype=np.int64) if but is None else but
+        if not (count := len(values) - len(but)):
             return cls()
-        mean, unit = values.mean(), max(high - low, 1e-300)
-        values -= mean
-        values *= 1 / unit
-        squares = values * values
-        return cls(len(values), mean, unit, squares.sum(), np.einsum("i,i", squares, values))
+        # Any of the values is near enough to their mean for the sums about it to keep their digits.
+        centre = values[np.count_nonzero(but == np.arange(len(but)))]
+        deviations, unit = values - centre, 1.0
+        deviations[but] = 0
+        if not 1e-50 < high - low < 1e50:
+            deviations /= (unit := max(high - low, 1e-300))
+        shift, squares = np.einsum("i->", deviations) / count, deviations * deviations
+        second, third = np.einsum("i->", squares), np.einsum("i,i", squares, deviations)
+        central = max(second - count * shift**2, 0), third - 3 * shift * second + 2 * count * shift**3
+        return cls(count, centre + unit * shift, unit, *central)
 
     def __add__(self, other: "Moments") -> "Moments":
         """Pool two groups, as Chan, Golub and LeVeque do."""
@@ -69,69 +77,83 @@ class Moments:
 
 
 class Extremes:
-    """The ``keep[side]`` most extreme values of each side with their rows, and the moments of the rest.
+    """The most extreme values of each side, and the moments of the rest, which lie from ``low`` to ``high``.
 
-    The rest lie from ``low`` to ``high``. The ``sketch`` is a small part of all the values, which tells
-    roughly where a rank lies.
+    A side keeps ``least[side]`` values, and as many more as it has of its own sign, up to ``most[side]``.
+    The ``sketch`` is a small part of all the values, which tells roughly where a rank lies.
     """
 
-    def __init__(self, keep: Mapping[str, int]) -> None:
-        self.keep, self.rest = keep, Moments()
-        self.size = self.missing = self.positive = self.negative = 0
+    def __init__(self, least: Mapping[str, int], most: Mapping[str, int]) -> None:
+        self.least, self.most, self.rest = least, most, Moments()
+        self.size = self.missing = 0
+        self.signs = {"left": 0, "right": 0}
         self.low, self.high = math.inf, -math.inf
-        self._values: list[Floats] = [np.empty(0)]
-        self._rows: list[Ints] = [np.empty(0, dtype=np.int64)]
-        self._held = 0
-        self._sketch: list[Floats] = [np.empty(0)]
-        self._stride = _FIRST_STRIDE
+        # The very outermost values, in rising order, with their rows.
+        self.marked, self.rows = np.empty(0), np.empty(0, dtype=np.int64)
+        self._held, self._count = [np.empty(0)], 0
+        self._sketch, self._stride = [np.empty(0)], _FIRST_STRIDE
+
+    def depth(self, side: str) -> int:
+        return min(self.least[side] + self.signs[side], self.most[side])
 
     def add(self, values: Floats) -> None:
-        self.positive += int(np.count_nonzero(values > 0))
-        self.negative += int(np.count_nonzero(values < 0))
         self._sketch.append(values[-self.size % self._stride :: self._stride].copy())
-        outside = self._set_aside(values)
-        self._hold(values[outside], self.size + outside)
+        rows = self._set_aside(values)
+        outer = values[rows]
+        if (missing := np.isnan(outer)).any():
+            self.missing += int(np.count_nonzero(missing))
+            outer, rows = outer[~missing], rows[~missing]
+        positive_rest = (len(values) - len(missing)) * (self.low > 0)
+        looked_at = outer if self.low > 0 else values
+        self.signs["right"] += positive_rest + int(np.count_nonzero(looked_at > 0))
+        self.signs["left"] += int(np.count_nonzero(looked_at < 0))
+        self._mark(outer, rows)
+        self._hold(outer)
         self._advance(len(values))
 
     def absorb(self, other: Self) -> None:
         self.missing += other.missing
-        self.positive += other.positive
-        self.negative += other.negative
+        self.signs = {side: count + other.signs[side] for side, count in self.signs.items()}
         self.rest += other.rest
         self._thin_sketch(other._stride)
         self._sketch.append(np.concatenate(other._sketch)[:: self._stride // other._stride])
-        values, rows = np.concatenate(other._values), np.concatenate(other._rows)
-        outside = self._set_aside(values)
-        self._hold(values[outside], self.size + rows[outside])
+        self._mark(other.marked, other.rows)
+        values = np.concatenate(other._held)
+        self._hold(values[self._set_aside(values)])
         self._advance(other.size)
 
     def _set_aside(self, values: Floats) -> Ints:
         """Add to the rest what cannot be extreme, and return the positions of all else."""
-        inside = (values >= self.low) & (values <= self.high)
-        self.rest += Moments.of(values[inside], self.low, self.high)
-        return np.flatnonzero(~inside)
+        outside = np.flatnonzero(~((values >= self.low) & (values <= self.high)))
+        self.rest += Moments.of(values, self.low, self.high, outside)
+        return outside
 
-    def _hold(self, values: Floats, rows: Ints) -> None:
-        if (missing := np.isnan(values)).any():
-            self.missing += int(np.count_nonzero(missing))
-            values, rows = values[~missing], rows[~missing]
-        self._values.append(values)
-        self._rows.append(rows)
-        self._held += len(values)
-        if self._held > 1.5 * sum(self.keep.values()):
+    def _mark(self, values: Floats, rows: Ints) -> None:
+        if len(self.marked) == 2 * _MARKED:
+            further = (values < self.marked[_MARKED - 1]) | (values > self.marked[_MARKED])
+            values, rows = values[further], rows[further]
+        if len(values):
+            # Of equal values the first row stands for all.
+            marked, first = np.unique(np.append(self.marked, values), return_index=True)
+            rows, middle = np.append(self.rows, self.size + rows)[first], slice(_MARKED, -_MARKED)
+            self.marked, self.rows = np.delete(marked, middle), np.delete(rows, middle)
+
+    def _hold(self, values: Floats) -> None:
+        self._held.append(values)
+        self._count += len(values)
+        if self._count > 1.5 * (self.depth("left") + self.depth("right")):
             self._select()
 
     def _select(self) -> None:
-        values, rows = np.concatenate(self._values), np.concatenate(self._rows)
-        if len(values) > sum(self.keep.values()):
-            first, last = self.keep["left"], len(values) - self.keep["right"]
-            order = np.argpartition(values, last)
-            order[:last] = order[np.argpartition(values[order[:last]], first - 1)]
-            self.low, self.high = values[order[[first - 1, last]]]
-            self.rest += Moments.of(values[order[first:last]], self.low, self.high)
-            kept = np.delete(order, slice(first, last))
-            values, rows = values[kept], rows[kept]
-        self._values, self._rows, self._held = [values], [rows], len(values)
+        values = np.concatenate(self._held)
+        first, last = self.depth("left"), len(values) - self.depth("right")
+        if first < last:
+            values.partition(last)
+            values[:last].partition(first - 1)
+            self.low, self.high = values[[first - 1, last]]
+            self.rest += Moments.of(values[first:last], self.low, self.high)
+            values = np.append(values[:first], values[last:])
+        self._held, self._count = [values], len(values)
 
     def _advance(self, size: int) -> None:
         self.size += size
@@ -144,20 +166,20 @@ class Extremes:
             self._stride = stride
 
     def finish(self) -> None:
-        """Set ``values`` and ``rows`` to the extremes of both sides, and ``ordered`` to them sorted."""
+        """Set ``ordered`` to the extremes of both sides, in rising order."""
         with np.errstate(all="ignore"):
             self._select()
-        self.values, self.rows = self._values[0], self._rows[0]
-        self.ordered = np.sort(self.values)
+        self.ordered = self._held[0]
+        self.ordered.sort()
         if self.rest.count:
-            self.low, self.high = self.ordered[self.keep["left"] - 1 :][:2]
+            self.low, self.high = self.ordered[self.depth("left") - 1 :][:2]
 
     def windows(self) -> list["Window"]:
         """Return what the extremes show of the sorted sample."""
         below = np.arange(len(self.ordered) + 1)
         if not self.rest.count:
             return [Window(-np.inf, np.inf, self.ordered, below)]
-        cut = self.keep["left"]
+        cut = self.depth("left")
         return [
             Window(-np.inf, np.nextafter(self.low, -np.inf), self.ordered[:cut], below[: cut + 1]),
             Window(

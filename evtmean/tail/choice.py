@@ -229,7 +229,7 @@ def choose_k(
     low, high = (
         None if k is None else whole_number(k, name, 1) for k, name in ((k_min, "k_min"), (k_max, "k_max"))
     )
-    sample = as_sample(x, nan_policy, notes, honours=["censored", "serial"], what="choose_k")
+    sample = as_sample(x, nan_policy, notes, honours=["censored", "serial"], what="choose_k", interval=False)
     with np.errstate(all="ignore"):
         k = apply_rule(rule, sample, side, notes, low, high, **settings)
     notes.publish()

@@ -69,7 +69,7 @@ def second_order(
     """
     notes = Notes()
     # With no interval, there is nothing for dependence to change.
-    sample = as_sample(x, nan_policy, notes, honours=["serial"], what="second_order")
+    sample = as_sample(x, nan_policy, notes, honours=["serial"], what="second_order", interval=False)
     side = one_of(tail, "tail", SIDES)
     with np.errstate(all="ignore"):
         if isinstance(tau, str):
