@@ -1,6 +1,5 @@
 """Derive the asymptotics of tail estimators, and check printed formulas."""
 
-from .data import estimator
 from .engine import symbols
 from .engine.statistics import (
     at_level,
@@ -25,9 +24,11 @@ from .engine.statistics import (
 from .engine.symbols import A, K, R, U, fraction, gamma, k, mu, rho, s, t, tail_scale, u, uncensored, y
 from .judge.checking import check
 from .law import Law, asymptotics, covariance
+from .own import Estimator, efficiency, estimator, optimal_k, winners
 
 __all__ = [
     "A",
+    "Estimator",
     "K",
     "Law",
     "R",
@@ -37,6 +38,7 @@ __all__ = [
     "body_sum",
     "check",
     "covariance",
+    "efficiency",
     "estimator",
     "fraction",
     "gamma",
@@ -46,6 +48,7 @@ __all__ = [
     "log_moment",
     "maximum_likelihood",
     "mu",
+    "optimal_k",
     "order_statistic",
     "power_moment",
     "rho",
@@ -65,5 +68,6 @@ __all__ = [
     "u",
     "uncensored",
     "weighted_body",
+    "winners",
     "y",
 ]
