@@ -1,96 +1,110 @@
-"""What one side of the sample adds to a measure under the default method."""
+"""One side of a sample under the default method: its bins, its posterior, and curves drawn from that."""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..measures.weights import MEAN, PowerWeight, Weight
-from .curve_integral import contributions
-from .posterior import Bins, Curves, bins_for, draw_curves
+from ..data.sample import Sample
+from ..measures.weights import MEAN, Weight
+from ..results import TailSummary
+from .bins import Bins, nominal_depth
+from .curves import Curves
+from .library import library
+from .posterior import Picks, Posterior
+from .prior import PRIOR
 from .sides import Side
+from .stratified import DRAWS, Numbers
 
-# The mean's estimate exceeds the sample's by at most this many of the tail's naive standard errors. That
-# bounds the loss when the tail stops just beyond the sample, which no data can show.
-_MOST_ADDED = 0.6
-# Bins that reach above this rank hold too few values for their mean to say more than their edges do.
-_LEAST_RANK = 5
+_PLACES = np.arange(DRAWS, dtype=float)
+_MIDDLE = DRAWS // 2
 
 
 @dataclass(frozen=True)
 class DrawnTail:
-    """``excesses`` are draws of what the tail adds to a body that is flat at the threshold, in size."""
+    """``share_ratios`` are draws of the probability of reaching the threshold, over the sample's."""
 
+    sample: Sample
     side: Side
-    weight: Weight
-    n: int
-    gamma: float
-    excesses: Floats
-    jumps: Floats  # the influence of one more value beyond the threshold
-    diverges: NDArray[np.bool_]
+    bins: Bins
+    posterior: Posterior
+    picks: Picks
+    numbers: Numbers
+    share_ratios: Floats
 
-    @classmethod
-    def of(cls, side: Side, n: int, weight: Weight) -> Self:
-        bins = bins_for(side.k, len(side.distances))
-        knots = side.at_ranks(bins.ranks)
-        unit, relative = knots[0], (knots - knots[0]) / knots[0]
-        # Values that differ only in their last digits must not come out equal.
-        relative = np.append(0.0, np.cumsum(np.maximum(np.diff(relative), 1e-15 * relative[1:] + 1e-18)))
-        curves = draw_curves(relative, bins)
-        depth = float(np.log(n + 0.5) - scipy.special.digamma(side.k + 1))
-        corrections = np.ones(len(curves.widths) + 1)
-        corrections[: len(bins.widths)] = _within_bins(side, unit, n, weight, bins, relative, depth)
+    @cached_property
+    def share(self) -> float:
+        """The sample's own probability of reaching the threshold."""
+        replaced = self.side.replaced
+        return float(self.sample.share(self.side.name, replaced) * (replaced + 1) / replaced)
 
-        def integrate(depth: float) -> Floats:
-            on_plateau, parts = contributions(curves, depth, weight)
-            total: Floats = unit * (on_plateau + corrections @ parts)
-            return np.where(np.isnan(total), np.inf, total)
-
-        excesses = integrate(depth)
-        # The slope in the log of the threshold's share; for the mean the excess is proportional to the share.
-        slopes = excesses if weight.is_flat else (integrate(depth - 0.001) - excesses) / 0.001
-        jumps = np.nan_to_num(slopes * (n / side.k), posinf=0.0, neginf=0.0)
-        # Reversing one side's draws makes the two independent, and a mirrored sample's result the mirror.
-        order = slice(None, None, 1 if side.name == "right" else -1)
-        diverges = curves.gamma >= weight.gamma_limit
-        return cls(side, weight, n, _median(curves.gamma), excesses[order], jumps[order], diverges[order])
-
-    @property
-    def sign(self) -> float:
-        return self.weight.sign_on(self.side.name)
-
-    @property
-    def estimate(self) -> float:
-        median = _median(self.excesses)
-        if not self.weight.is_flat or np.isinf(median):
-            return median
-        largest, threshold = self.side.distances[[0, self.side.k]]
-        observed = (self.side.distances[: self.side.k] - threshold) / largest
-        return min(
-            median, float(largest * (observed.sum() + _MOST_ADDED * np.linalg.norm(observed)) / self.n)
+    @cached_property
+    def curves(self) -> Curves:
+        sample, side = self.sample, self.side
+        return Curves.of(
+            side,
+            self.bins,
+            self.picks,
+            self.numbers,
+            shares=sample.share(side.name, np.arange(side.replaced, 0, -1)),
+            nominal_depth=nominal_depth(sample, side.name, side.replaced),
+            first_depths=-np.log((self.share * self.share_ratios).astype(np.float32)),
+            ends=self._ends(),
         )
 
+    @cached_property
+    def probability_capped(self) -> float:
+        """The probability that the law ends at the largest value, from the number that are tied with it."""
+        values = self.side.values[: self.side.k + 1]
+        closeness = PRIOR.cap_closeness * (values[0] - values[-1]) + 1e-12 * abs(values[0])
+        if len(values) < 2 or values[0] - values[1] > closeness or not self.sample.exact(self.side.name, 1):
+            return 0.0
+        ties = np.fmax(1 - (values[0] - values[1:]) / closeness, values[1:] == values[0]).sum()
+        return float(PRIOR.cap_most * ties**2 / (ties**2 + PRIOR.cap_half**2))
 
-def _median(draws: Floats) -> float:
-    return float(np.partition(draws, len(draws) // 2)[len(draws) // 2])
+    def _ends(self) -> Floats | None:
+        side = self.side
+        bound = side.sign * self.sample.bound[side.name == "right"]
+        if bound == np.inf and side.freedom == 1 and not self.probability_capped:
+            return None
+        ends = np.where(self.numbers.free < side.freedom, bound, min(side.end, bound))
+        return np.where(self.numbers.capped < self.probability_capped, side.values[0], ends)
 
+    @cached_property
+    def _mean_excess(self) -> Floats:
+        return self.curves.excess(MEAN)
 
-def _within_bins(
-    side: Side, unit: float, n: int, weight: Weight, bins: Bins, relative: Floats, depth: float
-) -> Floats:
-    """Return the ratio of the sample's own integral over each bin to that of a power through its edges.
+    def excess(self, weight: Weight) -> Floats:
+        """Return draws of what the tail adds, in size, to a body that is flat at the threshold."""
+        return self._mean_excess if weight.is_flat else self.curves.excess(weight)
 
-    Scaling the draws by it restores what binning and unrounding took away.
-    """
-    smooth = weight if isinstance(weight, PowerWeight) else MEAN
-    gaps = -np.diff(side.distances[: side.k + 1]) / unit
-    terms = gaps * np.abs(smooth.cumulative(np.arange(1, side.k + 1) / n))
-    observed = np.add.reduceat(terms, bins.ranks[:0:-1] - 1)[::-1]
-    through_edges = Curves(
-        np.ones(1), bins.widths[:, None], np.diff(np.log1p(relative))[:, None], np.zeros(1)
-    )
-    ratios = observed / contributions(through_edges, depth, smooth)[1][:-1, 0]
-    return np.where((bins.ranks[1:] >= _LEAST_RANK) & np.isfinite(ratios), ratios, 1.0)
+    @cached_property
+    def _central_place(self) -> float:
+        """The median's place among sorted draws, or the lower one at which the mean adds all that it may."""
+        sample, side = self.sample, self.side
+        draws = np.sort(self._mean_excess)
+        if draws[_MIDDLE] == np.inf or sample.exact(side.name, side.replaced) < side.replaced:
+            return _MIDDLE
+        unit = self.curves.unit + abs(self.curves.threshold)
+        observed = (side.values[: side.replaced] - self.curves.threshold) / unit
+        most = unit * (observed.sum() + PRIOR.most_added * np.sqrt(observed @ observed)) / sample.n
+        place = np.interp(most, draws[: _MIDDLE + 1], _PLACES[: _MIDDLE + 1])
+        return max(float(place), PRIOR.least_level * DRAWS)
+
+    def central(self, draws: Floats) -> float:
+        """Return the estimate among draws of anything that a heavier tail raises: one rule for all."""
+        below, along = divmod(self._central_place, 1)
+        low, high = np.sort(draws)[int(below) : int(below) + 2]
+        return float(low + along * (high - low) if along and low < high else low)
+
+    @cached_property
+    def index(self) -> Floats:
+        """Draws of gamma, leaving aside any bend that lies beyond the sample."""
+        return np.where(library().bends[self.picks.models], self.curves.edge_slope, self.curves.gamma)
+
+    @cached_property
+    def summary(self) -> TailSummary:
+        side = self.side
+        gamma = float(np.partition(self.index, _MIDDLE)[_MIDDLE])
+        return TailSummary(side.name, side.k, float(side.sign * side.values[side.k]), gamma)

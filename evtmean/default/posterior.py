@@ -1,169 +1,96 @@
-"""The default method's tail: quantile curves drawn from the posterior over the library of shapes.
+"""The weight of each model of the library, given a side's bins.
 
-The tail is cut into bins at ranks that fall geometrically. The rise of log(x + shift) over a bin is a sum
-of nearly exponential spacings, so it is nearly gamma distributed, with a mean that the shape gives up to
-one factor. Under the prior 1/factor that factor integrates out, and each shape gets its weight from two
-sums over the bins.
+A bin's exposure is gamma distributed, with a mean that the model gives up to one factor. That factor has an
+inverse gamma prior and integrates out, so each model's weight comes from two sums over the bins.
 """
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Ints, geometric_ranks
-from . import shapes
-from .stratified import normals, uniforms
+from ..arrays import Floats, Ints
+from .bins import Bins
+from .library import BLOCK, library
+from .prior import PRIOR
+from .stratified import DRAWS, Numbers, gamma_over_mean, uniform_scores
 
-DRAWS = 1000
-_BIN_WIDTH = 1 / 3
-_MOST_BINS = 80
-_WIDTHS_BEYOND_SAMPLE = (0.7, 0.8, 1, 1.2, 1.5, 2, 3, 4, 6, 10)
-
-# Half of the prior holds that the origin means nothing. A shift is named by the index of the Pareto law that
-# would rise as the shifted data do over the first bins; each is tried with the first few shapes.
-_SHIFTED_SHARE, _SHIFTED_SHAPES = 0.5, 256
-_SHIFT_INDICES = np.concatenate([[0.003, 0.015], np.arange(0.04, 0.8, 0.04), np.geomspace(0.8, 2, 9)])
-_SHIFT_PRIOR = np.gradient(_SHIFT_INDICES) / (0.15 + _SHIFT_INDICES)
-_LOG_PRIOR = np.log(
-    np.append(
-        (1 - _SHIFTED_SHARE) / shapes.SIZE,
-        _SHIFTED_SHARE * _SHIFT_PRIOR / _SHIFT_PRIOR.sum() / _SHIFTED_SHAPES,
-    )
-)
+_STRATA = uniform_scores(DRAWS)
 
 
-def _on_ladder(count: int) -> float:
-    """Round to within 5%, so that samples of about one size share their bins."""
-    return float(2 ** (round(8 * np.log2(count)) / 8))
+class Picks(NamedTuple):
+    """For each draw: its model, the factor on that model's slopes, and the shift, over the threshold."""
 
-
-def default_k(count: int) -> int:
-    """Look at 65% of a side's values, and from a few thousand on at a share that falls as 1/sqrt(count)."""
-    size = _on_ladder(count)
-    return min(count - 1, int(min(0.65 * size, 31 * np.sqrt(size))))
+    models: Ints
+    factors: Floats
+    shifts: Floats
 
 
 @dataclass(frozen=True)
-class Bins:
-    """All that depends on the sizes alone. Bins run outward from the threshold; shapes are in rows."""
+class Posterior:
+    """A model's factor is ``scales`` over a gamma variable, whose shape ``events`` is that of its block."""
 
-    ranks: Ints
-    widths: Floats
-    library: shapes.Shapes
-    counts: Floats  # the number of exact exponential spacings that a bin is worth, given its roughness
-    counts_over_slopes: Floats
-    total_count: Floats
-    log_constant: Floats
-    trust: Floats  # the weight of a bin's own slope against the shape's
-    scatter: Floats  # the relative error that is left in the blend
+    log_likelihood: Floats
+    scales: Floats
+    events: Floats
+    shifts: Floats
+
+    @classmethod
+    def of(cls, bins: Bins) -> Self:
+        """Arrays have the bins in rows and the blocks in columns."""
+        models, seen = library(), slice(bins.first_seen, None)
+        cells, events = bins.cells[seen], bins.events[seen, None]
+        if not len(cells):
+            prior_events = np.full(len(models.shifted), PRIOR.factor_events)
+            flat = np.zeros(len(models.kind))
+            return cls(flat, flat + PRIOR.factor_events, prior_events, np.zeros_like(prior_events))
+
+        excesses = np.expm1(np.concatenate([[0.0], bins.rises[seen].cumsum()]))
+        starts, log_prior_of_start = _starts(excesses, bins.widths[seen], cells)
+        shifted = starts + excesses[:, None]
+        gaps = (excesses[:-1] + 1) * np.expm1(bins.rises[seen])
+        exposures = np.log1p(gaps[:, None] / shifted[:-1]) * bins.at_risk[seen, None]
+
+        # Roughness and ties make a bin worth fewer events.
+        worth = 1 / (1 + events * (models.misfit[cells] + bins.lumpiness[seen, None]))
+        counts, sums = events * worth, exposures * worth
+        # The last term makes it a density of the values, so that shifts can be compared.
+        by_bin = counts * np.log(sums) - scipy.special.gammaln(counts) - np.log(exposures * shifted[1:])
+        total = counts.sum(axis=0) + PRIOR.factor_events
+        by_block = by_bin.sum(axis=0, where=events > 0) + scipy.special.gammaln(total) + log_prior_of_start
+
+        used = slice(cells[0], cells[-1] + 1)
+        in_cell = 1.0 * (cells[:, None] == np.arange(used.start, used.stop))
+        scales = ((sums.T @ in_cell)[:, None] @ models.inverse_slopes[:, used])[:, 0] + PRIOR.factor_events
+        logs = ((counts.T @ in_cell)[:, None] @ models.log_slopes[:, used])[:, 0]
+        log_likelihood = by_block[:, None] - logs - total[:, None] * np.log(scales)
+        return cls(log_likelihood.ravel(), scales.ravel(), total, starts - 1)
+
+    def pick(self, numbers: Numbers) -> Picks:
+        """Draw by strata, along an order in which a small change of the weights makes a small difference."""
+        order = library().order
+        logs = (self.log_likelihood + library().log_prior).take(order)
+        weights = np.exp(np.fmax(logs - np.fmax.reduce(logs), -50).astype(np.float32))
+        cumulative = weights.astype(float).cumsum()
+        models = order[cumulative.searchsorted(_STRATA * cumulative[-1])][numbers.model]
+        blocks = models // BLOCK
+        events = self.events[blocks]
+        factors = self.scales[models] / (events * gamma_over_mean(events, numbers.factor))
+        return Picks(models, factors, self.shifts[blocks])
 
 
-def bins_for(k: int, count: int) -> Bins:
-    return _bins(k, max(_on_ladder(count), k + 1))
+def _starts(excesses: Floats, widths: Floats, cells: Ints) -> tuple[Floats, Floats]:
+    """Return each block's (threshold + shift) / threshold, and the log of its prior density.
 
-
-@lru_cache(maxsize=8)
-def _bins(k: int, count: float) -> Bins:
-    steps = int(np.ceil(np.log(k + 1) / _BIN_WIDTH))
-    ranks = geometric_ranks(1, k + 1, steps + 1)[::-1]
-    depths = np.log(count) - scipy.special.digamma(ranks)
-    widths = np.diff(depths)
-    edges = np.append(depths, depths[-1] + np.cumsum(_WIDTHS_BEYOND_SAMPLE))
-    library = shapes.shapes_at(np.append((edges[:-1] + edges[1:]) / 2, np.inf))
-
-    slopes, misfit = library.slopes[:, : len(widths)], library.roughness[:, : len(widths)] ** 2
-    noise = np.diff(scipy.special.polygamma(1, ranks)) / widths**2
-    counts = 1 / (noise + misfit)
-    total = counts.sum(axis=1)
-    log_constant = np.sum(counts * np.log(counts / slopes) - scipy.special.gammaln(counts), axis=1)
-    return Bins(
-        ranks=ranks,
-        widths=widths,
-        library=library,
-        counts=counts,
-        counts_over_slopes=counts / slopes,
-        total_count=total,
-        log_constant=log_constant + scipy.special.gammaln(total),
-        trust=counts * misfit,
-        scatter=np.sqrt(counts * misfit * noise),
-    )
-
-
-class Curves(NamedTuple):
-    """Quantile curves beyond a threshold, one in each column, in units of the threshold.
-
-    The shifted quantile begins at ``start``. Its log grows by ``rises`` over stretches of depth ``widths``,
-    and after the last with slope ``gamma``.
+    A shifted block takes the shift under which the data rise over the first bins as its models do.
     """
-
-    start: Floats
-    widths: Floats
-    rises: Floats
-    gamma: Floats
-
-
-@cache
-def _random_numbers() -> tuple[Floats, Floats]:
-    return uniforms(DRAWS, 1, seed=3)[:, 0], normals(DRAWS, 1 + _MOST_BINS, seed=4).T.copy()
-
-
-def draw_curves(excesses: Floats, bins: Bins) -> Curves:
-    """``excesses`` holds value / threshold - 1 at the ranks of ``bins``."""
-    reach = min(6, len(bins.widths))
-    starts = np.append(1.0, excesses[reach] / np.expm1(bins.widths[:reach].sum() * _SHIFT_INDICES))
-    shifted = starts[:, None] + excesses
-    observed = np.log1p(np.diff(excesses) / shifted[:, :-1]) / bins.widths
-    shift, shape, sums = _pick_models(observed, shifted, bins)
-
-    # The factor is inverse gamma, here by Wilson and Hilferty's cube.
-    normal, total, count = _random_numbers()[1], bins.total_count[shape], len(bins.widths)
-    root = np.maximum(1 - 1 / (9 * total) + normal[0] / np.sqrt(9 * total), 0.01)
-    slopes = _columns(bins.library.slopes, shape)
-    slopes *= sums / (total * root**3)
-    inside, seen = slopes[:count], _columns(observed, shift)
-    inside += _columns(bins.trust, shape) * (seen - inside)
-    inside *= np.exp(_columns(bins.scatter, shape) * normal[1 : count + 1])
-
-    # The values at the bins' edges are known; it is their probabilities that are uncertain.
-    widths = np.repeat(np.append(bins.widths, _WIDTHS_BEYOND_SAMPLE)[:, None], DRAWS, axis=1)
-    widths[:count] *= seen / inside
-    return Curves(starts[shift], widths, widths * slopes[:-1], slopes[-1])
-
-
-def _columns(table: Floats, rows: Ints) -> Floats:
-    """Return the chosen rows as columns, laid out so that sums down the columns are quick."""
-    return np.ascontiguousarray(table.take(rows, axis=0).T)
-
-
-def _pick_models(observed: Floats, shifted: Floats, bins: Bins) -> tuple[Ints, Ints, Floats]:
-    """Draw pairs of a shift and a shape by their posterior weights, each with its sum of scaled slopes."""
-    logs = np.log(observed)
-    # The second term turns a density of the slopes into one of the data, so that shifts can be compared.
-    by_shift = _LOG_PRIOR - np.sum(logs + np.log(shifted[:, 1:]), axis=1)
-
-    def weigh(shifts: slice, used: int) -> tuple[Floats, Floats]:
-        sums, total = observed[shifts] @ bins.counts_over_slopes[:used].T, bins.total_count[:used]
-        log_weight = logs[shifts] @ bins.counts[:used].T - total * np.log(sums) + bins.log_constant[:used]
-        gamma = sums * (bins.library.heaviness[:used] / total)
-        log_weight += by_shift[shifts, None] + _log_prior_of_index(gamma)
-        # A turn to an infinite mean needs more evidence than a tail that is that heavy all along.
-        log_weight -= bins.library.turns_up[:used] * np.clip(7 * (gamma - 0.77), 0, 3)
-        return sums.ravel(), log_weight.ravel()
-
-    blocks = weigh(slice(0, 1), shapes.SIZE), weigh(slice(1, None), _SHIFTED_SHAPES)
-    sums, log_weight = np.concatenate(blocks, axis=1)
-    cumulative = np.cumsum(np.exp(np.fmax(log_weight - np.nanmax(log_weight), -50)))
-    picked = np.searchsorted(cumulative, _random_numbers()[0] * cumulative[-1])
-    shift, shape = np.divmod(picked - shapes.SIZE, _SHIFTED_SHAPES)
-    return np.maximum(shift + 1, 0), np.where(shift < 0, picked, shape), sums[picked]
-
-
-def _log_prior_of_index(gamma: Floats) -> Floats:
-    """Tilt the prior 1/gamma towards the range that this package is for. Light tails are left as they are.
-
-    An index up to 0.15 counts 2.6 times less than one from 0.6 to 0.75, and one from 1.1 up 4.5 times less.
-    """
-    return np.interp(gamma, [0, 1e-9, 0.15, 0.3, 0.6, 0.75, 1.1], [0, -0.97, -0.97, -0.49, 0, 0, -1.5])
+    models = library()
+    depths = widths.cumsum()
+    reach = min(max(PRIOR.shift_depth, depths[0]), depths[-1])
+    used = np.minimum(np.maximum(reach - depths + widths, 0), widths)
+    excess = np.expm1(np.interp(reach, depths, np.log1p(excesses[1:])))
+    rises = np.maximum(used @ models.typical_slopes[cells], 1e-9)
+    starts = np.where(models.shifted, excess / np.expm1(rises), 1.0)
+    density = 1 / (np.pi * PRIOR.shift_scale * (1 + (np.log(starts) / PRIOR.shift_scale) ** 2))
+    return starts, np.log(density) * models.shifted

@@ -1,107 +1,131 @@
-"""Which sides of a sample the default method models, and from which origin it measures them."""
+"""Which sides of a sample the default method models, from which origin, and how many of their values.
 
+On a side, values are counted outward: those of the left are negated. No choice here is a switch. Each moves
+by degrees as the data do, so that close samples get close answers.
+"""
+
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..batch import OneAtATime
-from ..data.sample import MIN_SIZE, Sample
+from ..data.sample import Sample
 from ..errors import InputError
 from ..notes import Notes
-from ..tail.checks import cap_message, is_capped
 from ..tail.choice import apply_rule
 from ..tail.statistics import check_span
-from .posterior import default_k
-from .rounding import unrounded
+from .prior import PRIOR
 
-_FEW_VALUES = 30
+SIGNS = {"left": -1.0, "right": 1.0}
+# Data beyond memory keep this multiple of sqrt(n) values of each side from their first pass.
+_KEPT_ROOTS = 40
 
 
 @dataclass(frozen=True)
 class Side:
-    """``distances`` from the origin of all values on that side of it, largest first."""
+    """``count`` values lie beyond the ``origin``. The model looks at ``k`` and replaces ``replaced``.
+
+    ``values`` are those of the ranks down to the deeper of the two thresholds, largest first. In a share
+    ``freedom`` of the draws the tail goes as far as the model takes it, and in the others only to ``end``.
+    """
 
     name: str
-    distances: Floats
+    values: Floats
+    origin: float
+    count: int
     k: int
-    threshold: float
+    replaced: int
+    freedom: float
+    end: float
 
-    @cached_property
-    def ties(self) -> int:
-        top = self.distances[: self.k + 2]
-        return int(np.count_nonzero(top[1:] == top[:-1]))
+    @property
+    def sign(self) -> float:
+        return SIGNS[self.name]
 
-    def at_ranks(self, ranks: Ints) -> Floats:
-        return unrounded(self.distances, ranks) if self.ties else self.distances[ranks - 1]
+    @property
+    def distances(self) -> Floats:
+        return self.values - self.origin
 
 
 def modelled_sides(sample: Sample, k: Mapping[str, int | str] | None, tail: str, notes: Notes) -> list[Side]:
-    """Amounts have one tail, measured from 0. Other data have two, measured from the median."""
+    """``tail`` names the sides, or with "auto" leaves out one that ends tamely towards 0."""
     if sample.is_batch:
         raise OneAtATime
-    values, n = sample.sorted, sample.n
-    only = _only_side(values)
-    if only and tail in ("auto", only):
-        origin, names = 0.0, [only]
-    else:
-        origin = values[(n - 1) // 2] / 2 + values[n // 2] / 2
-        names = ["left", "right"] if tail in ("auto", "both") else [tail]
-    sides = (_side(values, origin, name, k[name] if k else None, notes) for name in names)
+    kept = min(sample.n, int(_KEPT_ROOTS * math.sqrt(sample.n)))
+    tops = {name: sample.largest(name, kept) for name in SIGNS}
+    sides = []
+    for name, freedom in _freedoms(tops["left"], tops["right"], sample.n).items():
+        if tail in (name, "both") or (tail == "auto" and freedom):
+            # A side that was asked for goes on past its last value, though not across 0.
+            end = float(tops[name][0] if tail == "auto" else max(tops[name][0], 0))
+            sides.append(_side(sample, name, tops[name], k[name] if k else None, freedom, end, notes))
     return [side for side in sides if side]
 
 
-def _only_side(values: Floats) -> str | None:
-    """Return the side of 0 that holds three quarters of the values, unless the other way lie far outliers."""
-    lower, upper = values[len(values) // 4], values[-1 - len(values) // 4]
-    fence = 3 * (upper - lower)
-    if lower >= 0 and values[0] >= lower - fence:
-        return "right"
-    return "left" if upper <= 0 and values[-1] <= upper + fence else None
+def _freedoms(left: Floats, right: Floats, n: int) -> dict[str, float]:
+    """A side is free if it reaches well across 0, or has far outliers.
+
+    In a large sample the quartiles give way to quantiles further out, which need no full pass to find.
+    """
+    rank = min(n, len(right)) // 4
+    spread = right[rank] + left[rank] + PRIOR.negligible * (right[0] + left[0])
+
+    def ramp(distance: float, fences: tuple[float, float]) -> float:
+        return min(max((distance / spread - fences[0]) / (fences[1] - fences[0]), 0.0), 1.0)
+
+    return {
+        name: max(ramp(top[0], PRIOR.crossing_fences), ramp(top[0] - top[rank], PRIOR.outlier_fences))
+        for name, top in (("left", left), ("right", right))
+    }
 
 
-def _side(values: Floats, origin: float, name: str, k: int | str | None, notes: Notes) -> Side | None:
-    if name == "right":
-        outward = values[np.searchsorted(values, origin, "right") :][::-1]
-        distances = outward - origin if origin else outward
-    else:
-        outward = values[: np.searchsorted(values, origin, "left")]
-        distances = origin - outward
-    count = len(distances)
-    if count < MIN_SIZE:
-        notes.warn(
-            f"unfitted-{name}",
-            f"Only {count} value(s) lie to the {name} of {origin:.6g}, too few to model a tail. They count "
-            "as they are, and the interval is too short if that tail is heavy.",
-            count > 0,
-        )
+def _origin(sample: Sample, name: str) -> float:
+    """Return 0, or the median if that lies further from this side."""
+    n = sample.n
+    if 2 * sample.count("left" if name == "right" else "right") < n:
+        return 0.0
+    middle = sample.at_ranks(name, np.array([(n + 1) // 2, n // 2 + 1]))
+    return min(float(middle[0] / 2 + middle[1] / 2), 0.0)
+
+
+def _side(
+    sample: Sample, name: str, top: Floats, k: int | str | None, freedom: float, end: float, notes: Notes
+) -> Side | None:
+    origin = _origin(sample, name)
+    distances = top - origin
+    if distances[0] <= 0:
         return None
-    if is_capped(distances):
-        # A floor of zeros is no cap.
-        notes.warn(f"cap-{name}", cap_message(name), outward[0] != 0)
-        return None
+    # Values that are all but at the origin count as there, or noise on a mass of zeros would be a tail.
+    scale = (distances * (np.arange(1, len(top) + 1) / sample.n)).max()
+    count = int(np.count_nonzero(distances > (PRIOR.negligible * scale if k is None else 0)))
+    if count == len(top) < sample.n:
+        count = int(sample.count(name, SIGNS[name] * origin))
     if k is None:
-        k = default_k(count)
+        k = int(min(PRIOR.looks_at_share * count, PRIOR.looks_at_roots * math.sqrt(count)))
+        k = max(k, _holding(sample, name, k // 2, count - 1))
     elif isinstance(k, str):
-        k = apply_rule(k, Sample(distances), "right", notes)
+        if origin:
+            k = apply_rule(k, Sample(sample.largest(name, count) - origin), "right", notes)
+        else:
+            k = apply_rule(k, sample, name, notes)
     elif k >= count:
         raise InputError(
-            f"k={k} is out of range: method='auto' measures the {name} tail from {origin:.6g}, and only "
-            f"{count} values lie beyond that. Choose k below {count}, or leave it out."
+            f"k={k} is out of range: method='auto' measures the {name} tail from "
+            f"{SIGNS[name] * origin + 0.0:.6g}, and only {count} values lie beyond that. Choose k below "
+            f"{count}, or leave it out."
         )
-    check_span(distances[0], distances[k], name, k)
-    notes.tell(
-        f"few-{name}",
-        f"The {name} tail is modelled from only {k} values, so the interval leans on the method's prior.",
-        k < _FEW_VALUES,
-    )
-    side = Side(name, distances, k, float(outward[k]))
-    notes.warn(
-        f"ties-{name}",
-        f"The {name} tail has many ties, as rounding causes. They were spread out to fit its shape, and the "
-        "result is for the values as recorded.",
-        2 * side.ties > k,
-    )
-    return side
+    replaced = _holding(sample, name, PRIOR.replaced, sample.n // 2 - 1)
+    values = sample.largest(name, max(k, replaced) + 1)
+    check_span(distances[0], values[k] - origin, name, k)
+    return Side(name, values, origin, count, k, replaced, freedom, end)
+
+
+def _holding(sample: Sample, name: str, wanted: int, most: int) -> int:
+    """Return the least rank, up to ``most``, down to which ``wanted`` values are not censored."""
+    rank = min(wanted, most)
+    while 0 < rank < most and (missing := wanted - int(sample.exact(name, rank))) > 0:
+        rank = min(rank + missing, most)
+    return rank

@@ -1,24 +1,65 @@
 """Fixed pseudo-random numbers, so that the same data give the same answer with no seed to pass."""
 
+from functools import cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+
+# A Korobov lattice of L'Ecuyer and Lemieux, "Variance reduction via lattice rules".
+DRAWS, _MULTIPLIER = 1021, 76
+_MOST_BINS = 12
 
 
-def _shuffled(values: Floats, columns: int, seed: int) -> Floats:
+def strata(rows: int, columns: int, seed: int) -> Ints:
+    """Return a Latin hypercube: each column is a permutation of the rows' numbers."""
     # NumPy promises never to change RandomState's stream, unlike Generator's.
     state = np.random.RandomState(seed)
-    return np.column_stack([state.permutation(values) for _ in range(columns)])
+    return np.column_stack([state.permutation(rows) for _ in range(columns)])
 
 
-def uniforms(rows: int, columns: int, seed: int) -> Floats:
-    """Return a Latin hypercube: each column holds the middles of ``rows`` equal strata of (0, 1)."""
-    return _shuffled((np.arange(rows) + 0.5) / rows, columns, seed)
+def uniform_scores(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count
 
 
-def normals(rows: int, columns: int, seed: int) -> Floats:
-    """Return the same for the standard normal law."""
-    quantile = NormalDist().inv_cdf
-    return _shuffled(np.array([quantile((row + 0.5) / rows) for row in range(rows)]), columns, seed)
+@cache
+def normal_scores(count: int) -> Floats:
+    return np.array([NormalDist().inv_cdf(share) for share in uniform_scores(count)])
+
+
+def gamma_over_mean(shape: Floats | float, normal: Floats) -> Floats:
+    """Turn normal numbers into gamma ones with mean 1, by Wilson and Hilferty's cube."""
+    variance = 1 / (9 * shape)
+    root = np.maximum(1 - variance + normal * variance**0.5, 0.1)
+    return root * root * root
+
+
+class Numbers(NamedTuple):
+    """One side's random numbers, with the draws along the last axis."""
+
+    model: Ints  # the stratum of the posterior over the models
+    factor: Floats  # these three are normal
+    share: Floats
+    widths: Floats
+    free: Floats  # these two are uniform
+    capped: Floats
+
+
+@cache
+def numbers_for(side: str) -> Numbers:
+    """The left side's are the right's reversed: the two are independent, and a mirror gives the mirror."""
+    points = strata(DRAWS, 1, seed=10)[:: 1 if side == "right" else -1, 0]
+    lattice = np.outer([pow(_MULTIPLIER, j, DRAWS) for j in range(5 + _MOST_BINS)], points) % DRAWS
+    # Unshifted, the lattice has a point that is the most extreme in every coordinate.
+    lattice = (lattice + strata(DRAWS, 1, seed=3)[: len(lattice)]) % DRAWS
+    normal, uniform = normal_scores(DRAWS)[lattice[1:-2]], uniform_scores(DRAWS)[lattice[-2:]]
+    return Numbers(lattice[0], normal[0], normal[1], normal[2:].astype(np.float32), *uniform)
+
+
+@cache
+def body_noise(number: int, *, mirrored: bool) -> Floats:
+    """Normal numbers that, read backwards, are their own negatives if ``mirrored``, or else the same."""
+    half = normal_scores(DRAWS // 2)[strata(DRAWS // 2, 2, seed=5)[:, number]]
+    return np.concatenate([half, [0.0], -half[::-1] if mirrored else half[::-1]])

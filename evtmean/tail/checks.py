@@ -8,14 +8,14 @@ from .statistics import Tail
 
 
 def check_tail(tail: Tail, notes: Notes) -> None:
-    top = tail.sample.largest(tail.side, min(20, tail.n)) if tail.top.shape[-1] < 20 else tail.top
-    notes.warn(f"cap-{tail.side}", cap_message(tail.side), is_capped(top))
+    capped = is_capped(tail.sample.largest(tail.side, min(20, tail.n)))
+    notes.warn(f"cap-{tail.side}", cap_message(tail.side), capped & (tail.sample.exact(tail.side, 1) > 0))
     if np.ndim(tail.k) == 0:
         notes.warn(
             f"ties-{tail.side}",
             f"There are ties at the threshold of the {tail.side} tail, as rounding causes. Many ties bias "
             "the index: choose a k between two distinct values, or method='auto' for a measure.",
-            tail.top[..., -1] == tail.top[..., -2],
+            tail.rows[..., -1] == tail.rows[..., -2],
         )
 
 
@@ -28,5 +28,6 @@ def is_capped(top: Floats) -> Numbers:
 def cap_message(side: str) -> str:
     return (
         f"The {side} tail looks capped at a limit: its most extreme value is tied. The result says little "
-        "about what lies beyond the cap, and any fitted index is biased low."
+        "about what lies beyond the cap, and any fitted index is biased low. If those values are limits "
+        "that hide larger ones, mark them: Data(x, censored=), or --censored."
     )

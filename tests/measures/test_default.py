@@ -3,13 +3,8 @@
 import numpy as np
 import pytest
 from scipy import special, stats
-from scipy.integrate import quad
 
 import evtmean as em
-from evtmean.default.curve_integral import contributions
-from evtmean.default.posterior import Curves
-from evtmean.default.rounding import unrounded
-from evtmean.measures.weights import MEAN, QuantileWeight, ShortfallWeight, deviation_weight, hazard_weight
 
 pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
 
@@ -95,40 +90,3 @@ def test_quantiles_and_their_limits_rise_with_p(frechet):
 def test_a_quantile_among_ties_is_a_value_of_the_law():
     counts = np.floor(np.random.default_rng(4).random(5000) ** -0.5)
     assert em.quantile(counts, 0.95).estimate == np.ceil(0.05**-0.5) - 1
-
-
-@pytest.mark.parametrize(
-    "weight",
-    [
-        MEAN,
-        hazard_weight(0.8),
-        deviation_weight(0.8, "both"),
-        ShortfallWeight(0.5),
-        ShortfallWeight(0.03),
-        ShortfallWeight(1e-6),
-        QuantileWeight(0.03),
-        QuantileWeight(1e-6),
-    ],
-    ids=str,
-)
-def test_a_drawn_curves_integral_against_quadrature(weight):
-    start, depth, gamma = 1.3, 2.0, 0.5
-    widths, slopes = np.full(40, 0.3), np.linspace(1.0, 0.3, 40)
-    edges = depth + np.append(0, np.cumsum(widths))
-
-    def integrand(t):
-        rise = np.interp(t, edges, np.append(0, np.cumsum(widths * slopes))) + gamma * max(t - edges[-1], 0)
-        slope = np.append(slopes, gamma)[np.searchsorted(edges, t) - 1]
-        return weight.cumulative(np.exp(-t)) * start * np.exp(rise) * slope
-
-    expected = quad(integrand, depth, 150, points=[*edges, -np.log(weight.plateau)], limit=200)[0]
-    curves = Curves(np.array([start]), widths[:, None], (widths * slopes)[:, None], np.array([gamma]))
-    assert sum(part.sum() for part in contributions(curves, depth, weight)) == pytest.approx(
-        expected, rel=5e-3
-    )
-
-
-def test_unrounding_recovers_the_quantiles_behind_whole_units():
-    exact, ranks = ((np.arange(6000) + 0.5) / 6000) ** -0.6 + 2, np.array([1, 30, 300, 1000, 2500])
-    assert unrounded(np.round(exact), ranks) == pytest.approx(exact[ranks - 1], rel=0.02)
-    assert unrounded(exact, ranks) == pytest.approx(exact[ranks - 1], rel=1e-14)

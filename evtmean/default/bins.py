@@ -1,0 +1,111 @@
+"""A side's largest values, cut into bins, each with its events and its exposure.
+
+Spacing j is the rise in log distance from rank j + 1 to rank j. While it lasts j values are at risk, and it
+ends in an event unless the value of rank j is censored. Arrays here run outward from the threshold.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+import scipy
+
+from ..arrays import Floats, Ints
+from ..data.sample import Sample
+from .library import cell_of
+from .prior import PRIOR
+from .sides import Side
+
+# The replaced values are cut after so many events, about evenly in depth. The rest follow the cells.
+_TOP_EVENTS = np.array([1, 2, 3, 5, 8, 13, 22, 36])
+# Rounding to a float ties values that are this close, so no spacing counts as less.
+_RESOLUTION = 1e-12
+
+
+@dataclass(frozen=True)
+class Bins:
+    """``ranks`` count the spacings beyond each edge. The bins from ``first_seen`` on enter the likelihood,
+    and those from ``first_drawn`` on the curves.
+    """
+
+    ranks: Ints
+    first_seen: int
+    first_drawn: int
+    depths: Floats  # of each value, on the side's own scale
+    cells: Ints
+    widths: Floats  # in depth, by Nelson and Aalen
+    events: Floats
+    rises: Floats
+    at_risk: Floats  # the exposure is this times the rise
+    lumpiness: Floats  # the relative variance that ties add to the rise
+
+    @classmethod
+    def of(cls, sample: Sample, side: Side) -> Self:
+        last = len(side.values) - 1
+        ranks = np.arange(last, 0, -1)
+        exact = sample.exact(side.name, ranks)
+        events = exact.copy()
+        events[:-1] -= exact[1:]
+        depths = np.empty(last + 1)
+        depths[0] = nominal_depth(sample, side.name, last) + np.log((side.count + 0.5) / (sample.n + 0.5))
+        depths[1:] = events / ranks
+        depths = depths.cumsum()
+
+        cells = cell_of(depths[:-1])
+        starts = np.zeros(last + 1, dtype=bool)
+        starts[1:-1] = (cells[1:] != cells[:-1]) & (ranks[1:] > side.replaced)
+        starts[last - exact[::-1].searchsorted(_TOP_EVENTS, "right")] = True
+        starts[[0, last - side.k, last - side.replaced, last]] = True
+        edges = starts.nonzero()[0]
+
+        # Values inside the model's threshold may lie at or behind the origin, and have no spacings.
+        distances = np.maximum(side.values[::-1] - side.origin, side.values[side.k] - side.origin)
+        spacings = np.log1p((distances[1:] - distances[:-1]) / distances[:-1]) + _RESOLUTION / ranks
+        scaled = spacings * ranks
+        terms = np.array([events, spacings, scaled, np.sqrt(scaled), 1 / ranks])
+        events, rises, exposures, roots, inverses = np.add.reduceat(terms, edges[:-1], axis=1)
+
+        first_seen, first_drawn = edges.searchsorted([last - side.k, last - side.replaced])
+        sizes = edges[1:] - edges[:-1]
+        lumpiness = np.full(len(sizes), np.inf)
+        if side.k:
+            seen = slice(first_seen, None)
+            lumpiness[seen] = _lumpiness(sizes[seen], exposures[seen], roots[seen])
+            least = PRIOR.least_spacing * (exposures[seen] / sizes[seen]).sum() / (len(sizes) - first_seen)
+            rises, exposures = rises + least * inverses, exposures + least * sizes
+        inner, outer = depths[edges[:-1]], depths[edges[1:]]
+        inflation = sample.inflation(side.name, max(side.k, 1))
+        return cls(
+            ranks=last - edges,
+            first_seen=int(first_seen),
+            first_drawn=int(first_drawn),
+            depths=depths,
+            cells=cell_of((inner + outer) / 2),
+            widths=outer - inner,
+            events=events / inflation,
+            rises=rises,
+            at_risk=exposures / rises / inflation,
+            lumpiness=lumpiness,
+        )
+
+
+def nominal_depth(sample: Sample, side: str, k: int) -> float:
+    """Return the expected value of -log P(X > the value of rank k + 1)."""
+    raised = sample.share(side, k) * sample.n / k  # by censoring
+    return float(np.log((sample.n + 0.5) / raised) - scipy.special.digamma(k + 1))
+
+
+def _lumpiness(sizes: Ints, sums: Floats, roots: Floats) -> Floats:
+    """A rise that comes in a few steps, between ties, is known only to within about a step.
+
+    Exponential spacings have (mean root)^2 / mean = pi/4, and ties lower that by their share.
+    """
+    size, total, root = np.array([sizes, sums, roots]) @ _neighbours(len(sizes))
+    distinct = np.minimum(PRIOR.distinct_margin * 4 / np.pi * root**2 / (total * size), 1)
+    return np.asarray((1 - distinct) / (2 * (distinct * sizes) ** 2))
+
+
+@cache
+def _neighbours(count: int) -> Floats:
+    return np.asarray(PRIOR.neighbour_weight ** np.abs(np.subtract.outer(range(count), range(count))))

@@ -1,0 +1,163 @@
+"""Every tuned number of the default method, with what it means and how it was set.
+
+There are three origins. "Learned" numbers are maximum likelihood estimates from the quantile plots of 26
+real populations (`benchmarks/real_populations.py --learn`). "Scored" numbers were set by simulation, for
+the coverage and then the width and error of the mean, on those populations and on the benchmarks' laws.
+The rest were chosen for the reason given, and only checked by simulation.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..arrays import Floats
+from . import shapes
+
+# Raise it with any change that moves the default's results. Saved studies do not mix two versions.
+MODEL_VERSION = 2
+
+
+class Range(NamedTuple):
+    """A parameter is uniform between these, or its log is."""
+
+    low: float
+    high: float
+    log: bool = False
+
+
+class Family(NamedTuple):
+    function: Callable[..., Floats]
+    ranges: Mapping[str, Range]
+
+
+# The ranges of a family hold the laws that its function names.
+_RHO = Range(-0.2, -2.5, log=True)
+PARETO = Family(shapes.pareto, {})
+BURR = Family(shapes.second_order, {"size": Range(1, 1), "rho": _RHO})
+FALLING = Family(shapes.second_order, {"size": Range(0, 1), "rho": _RHO})
+RISING = Family(
+    shapes.rising, {"start": Range(0.1, 0.65), "onset": Range(0.5, 5.5), "rate": Range(0.6, 3, log=True)}
+)
+CENTRED = Family(shapes.centred, {"width": Range(0.8, 5, log=True), "decay": Range(1, 1.8)})
+SHOULDERED = Family(
+    shapes.shouldered, {"height": Range(1.3, 4, log=True), "decay": Range(0.15, 0.65), "onset": Range(0, 5)}
+)
+LIGHT = Family(shapes.light, {"offset": Range(0.01, 1, log=True), "power": Range(0.3, 1.3)})
+TAPER = Family(shapes.bend, {"onset": Range(1, 9), "rate": Range(0.4, 1.2), "floor": Range(0, 0.5)})
+CUT_OFF = Family(shapes.bend, {"onset": Range(-1, 10), "rate": Range(0.7, 1.5), "floor": Range(0, 0)})
+
+
+class Kind(NamedTuple):
+    """A part of the prior: equal shares of some ``families``, each times a lognormal level.
+
+    ``level`` is the median and ``spread`` the standard deviation of the log. The library holds ``blocks``
+    blocks of the kind. With no families, the shapes are those of `RealTails`.
+    """
+
+    share: float
+    level: float
+    spread: float
+    blocks: int
+    families: tuple[Family, ...] = ()
+    bend: Family | None = None
+    spliced: bool = False  # another law is the body
+    shifted: bool = False  # the shape is that of x + shift, since 0 need not be a natural origin
+
+
+class RealTails(NamedTuple):
+    """Learned: the log slope is a Gaussian process, with these medians and spreads at these depths.
+
+    Its correlation is a bell of width ``reach`` in log(1 + depth). Past the last depth it stays as it is.
+    """
+
+    depths: tuple[float, ...] = (0.5, 1.5, 3, 6, 10)
+    slopes: tuple[float, ...] = (1.78, 1.02, 0.76, 0.47, 0.32)
+    spreads: tuple[float, ...] = (0.63, 0.68, 0.33, 0.44, 0.52)
+    reach: float = 0.6
+    roughness: float = 0.17
+
+
+class Splice(NamedTuple):
+    """A rough body says little about the tail, so spliced shapes in effect try out smaller values of k."""
+
+    joint: Range = Range(1, 6, log=True)  # the tail holds 37% to 0.25% of the values
+    ratio: Range = Range(0.13, 1.6, log=True)  # the body's slope at the joint, over the tail's
+    power: Range = Range(0, 1.5)  # how fast the body's slope falls
+    roughness: Range = Range(0.05, 0.5, log=True)  # added in the body
+    # A positive gap is a stretch with few values at the joint, as when two laws are mixed.
+    gap: Range = Range(-7, 6)  # the slope there is 1 + gap times as steep
+    gap_width: Range = Range(0.15, 0.45)
+    gap_roughness: float = 0.08  # added there, for each unit of gap
+
+
+_POWERS = (PARETO, BURR, FALLING)
+
+
+@dataclass(frozen=True)
+class Prior:
+    # Scored: each kind's share, level and spread.
+    kinds: tuple[tuple[str, Kind], ...] = (
+        ("real", Kind(0.25, 1.0, 0.0, 7)),
+        ("Pareto", Kind(0.03, 0.6, 0.7, 1, (PARETO,))),
+        ("Burr", Kind(0.05, 0.5, 0.6, 2, (BURR,))),
+        ("falling", Kind(0.04, 0.5, 0.6, 2, (FALLING,))),
+        ("rising", Kind(0.04, 0.5, 0.5, 2, (RISING,))),
+        ("bell", Kind(0.05, 0.4, 0.6, 3, (CENTRED, SHOULDERED))),
+        ("light", Kind(0.10, 0.6, 0.8, 2, (LIGHT,))),
+        ("tapered", Kind(0.08, 0.8, 0.7, 3, _POWERS, TAPER)),
+        ("cut off", Kind(0.05, 0.6, 0.9, 2, (PARETO, BURR), CUT_OFF)),
+        ("spliced", Kind(0.11, 0.5, 0.6, 12, (PARETO,), spliced=True)),
+        ("shifted", Kind(0.12, 0.4, 0.65, 8, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
+        ("shifted light", Kind(0.08, 0.12, 1.2, 4, (PARETO, LIGHT), CUT_OFF, shifted=True)),
+    )
+    real: RealTails = RealTails()  # noqa: RUF009
+    splice: Splice = Splice()  # noqa: RUF009
+
+    # A shape's factor is inverse gamma around 1, as if this many spacings had been seen: about 30% wide.
+    factor_events: float = 12
+    # Any tail departs from a smooth shape by about this share of its slope, from one bin to the next. That
+    # keeps a large sample from being forced into a shape that is only nearly right.
+    roughness: float = 0.04
+    # It also drifts by about this share, over stretches of this width in log(1 + depth).
+    drift: float = 0.05
+    drift_reach: float = 0.3
+    # A shift is found from the rise over this depth. The log of (threshold + shift) / threshold is Cauchy.
+    shift_depth: float = 2.0
+    shift_scale: float = 2.0
+
+    # The model looks at this share of a side's m values, and at no more than this multiple of sqrt(m).
+    looks_at_share: float = 0.62
+    looks_at_roots: float = 31
+    # It replaces only so many of them. Below, the sample's own law is as precise, and assumes less.
+    replaced: int = 60
+    # A distance under this share of the side's part of the mean is as good as 0.
+    negligible: float = 1e-4
+
+    # The side that faces 0 is modelled in a share of the draws. That rises from none to all as its extreme
+    # passes from one to the other fence, in interquartile ranges: beyond its quartile, or across 0.
+    outlier_fences: tuple[float, float] = (3, 5)
+    crossing_fences: tuple[float, float] = (0, 0.5)
+
+    # Ties. No spacing counts as less than this share of a typical one, so one tie is weak evidence.
+    least_spacing: float = 0.02
+    # The share of distinct spacings is estimated from neighbouring bins, whose weight falls by this factor
+    # from one to the next. It is raised by the margin, so that continuous data seldom look tied.
+    neighbour_weight: float = 1 / 3
+    distinct_margin: float = 1.25
+    # A bin whose log likelihood is this far below its best is a gap or an atom, and keeps its own share.
+    surprise: float = 6.0
+    # Values this close to the largest, as a share of the tail's range, suggest that the law ends there.
+    # With t of them that has the probability most * t^2 / (t^2 + half^2): never so high as to close the
+    # upper limit.
+    cap_closeness: float = 1e-3
+    cap_most: float = 0.6
+    cap_half: float = 5.0
+
+    # Scored: the mean's estimate exceeds the sample's by at most this many of the tail's naive standard
+    # errors. That bounds the loss when the tail stops just beyond the sample, which no data can show.
+    most_added: float = 0.45
+    # To that end an estimate may be a lower quantile of its draws than the median, but none below this.
+    least_level: float = 0.15
+
+
+PRIOR = Prior()
