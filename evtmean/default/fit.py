@@ -91,6 +91,12 @@ class Fit:
         signs = {name: tail.side.sign for name, tail in self.tails.items()}
         return self._with_body(MEAN, areas, signs, _Layer(low, high))
 
+    def layer_outcome(self, low: float, high: float, quantity: str, notes: Notes) -> Outcome:
+        most = max(min(high, self.sample.bound[1]) - low, 0.0)
+        return self.report(
+            self.layer(low, high), quantity, notes, (0.0, most), MEAN if high == np.inf else None
+        )
+
     def exceedance(self, level: float, notes: Notes) -> Outcome:
         """Return P(X > level). It is the inverse of the quantile."""
         for tail in self.tails.values():
