@@ -13,16 +13,18 @@ from evtmean.measures.weights import ShortfallWeight, deviation_weight, hazard_w
 from evtmean.tail.fits import second_order_terms
 
 from ..engine.process import LOG_EXCESS
-from ..engine.statistics import log_moment, spacings, tail_mean, threshold
+from ..engine.statistics import body_sum, log_moment, spacings, tail_mean, threshold
 from ..engine.symbols import A, B, Expr, K, Point, fraction, gamma, rho, u, y
 from ..judge.claims import Experiment
-from ..judge.quantities import Bias, LimitOf, TruncatedVariance, Variance, at
+from ..judge.quantities import Bias, Covariance, LimitOf, TruncatedVariance, Variance, at
 from ..judge.simulation import Design, Measured, spread
+from ..own.standard import EPD_DELTA, GPD_SCALE, GPD_SHAPE, STANDARD, mean_of_order
 from .common import (
     BIWEIGHT,
     CML_WITH_RHO,
     FRECHET,
     HILL,
+    LS_A,
     LS_GAMMA,
     TRIWEIGHT,
     R,
@@ -35,6 +37,7 @@ from .common import (
     least_mse_k,
     n,
     of_index,
+    of_mean,
     p,
     r,
     s,
@@ -105,6 +108,109 @@ def _beta_estimator() -> Expr:
     mean, (d0, d1, d2) = 1 / (1 - rho), (spacings(u ** (-j * rho)) for j in range(3))
     return (mean * d0 - d1) / (mean * d1 - d2)
 
+
+ORDER = Symbol("p", real=True)
+_GPD = {"sizes": {"k": 1000, "n": 2000, "runs": 1000}, "method": "gpd"}
+_TRIMMED = spacings(sp.Piecewise((R(4, 3), u > R(1, 4)), (0, True)))
+
+RIVALS = [
+    claim(
+        "gpd-variance",
+        "tail_index",
+        "variance of the generalized Pareto shape",
+        (1 + gamma) ** 2,
+        Variance(GPD_SHAPE),
+        experiment=of_index("variance", FRECHET, **_GPD),
+    ),
+    claim(
+        "gpd-bias",
+        "tail_index",
+        "its bias",
+        (1 + gamma) * (gamma + rho) / (gamma * (1 - rho) * (1 + gamma - rho)),
+        Bias(GPD_SHAPE),
+    ),
+    claim(
+        "gpd-scale-variance",
+        "tail_index",
+        "variance of the logarithm of its scale over the threshold",
+        2 * (1 + gamma),
+        Variance(log(GPD_SCALE)),
+    ),
+    claim(
+        "gpd-covariance",
+        "tail_index",
+        "covariance of the two",
+        -(1 + gamma),
+        Covariance(GPD_SHAPE, log(GPD_SCALE)),
+    ),
+    claim(
+        "gpd-mean-variance",
+        "mean",
+        "variance of Johansson's mean at a random threshold",
+        4 * gamma**6 / ((1 - gamma) ** 4 * (2 * gamma - 1)),
+        Variance(body_sum() + fraction * threshold * (1 + GPD_SCALE / (1 - GPD_SHAPE))),
+        domain=(gamma > R(1, 2), gamma < 1),
+        code={"formulas.gpd_mean_variance": lambda gamma: formulas.gpd_mean_variance(gamma)},
+        experiment=of_mean("variance", FRECHET, method="gpd"),
+    ),
+    claim(
+        "epd-variance",
+        "tail_index",
+        "variance of the extended Pareto γ",
+        gamma**2 * (1 - rho) ** 2 / rho**2,
+        Variance(STANDARD["epd"]),
+        experiment=of_index("variance", FRECHET, method="epd"),
+    ),
+    claim("epd-bias", "tail_index", "its bias at the true ρ", 0, Bias(STANDARD["epd"])),
+    claim(
+        "epd-as-least-squares",
+        "mean",
+        "variance of ρδ less the least-squares A, by which the two fits share their errors",
+        0,
+        Variance(rho * EPD_DELTA - LS_A),
+    ),
+    claim(
+        "mean-of-order-variance",
+        "tail_index",
+        "variance of the mean of order p",
+        gamma**2 * (1 - ORDER * gamma) ** 2 / (1 - 2 * ORDER * gamma),
+        Variance(mean_of_order(ORDER)),
+        domain=(ORDER * gamma < R(1, 2), sp.Ne(ORDER, 0)),
+        experiment=of_index("variance", FRECHET | {ORDER: R(1, 4)}, method="mean-of-order-p", p=0.25),
+    ),
+    claim(
+        "mean-of-order-bias",
+        "tail_index",
+        "its bias",
+        (1 - ORDER * gamma) / (1 - ORDER * gamma - rho),
+        Bias(mean_of_order(ORDER)),
+        domain=(ORDER * gamma < R(1, 2), sp.Ne(ORDER, 0)),
+    ),
+    claim(
+        "trimmed-hill-variance",
+        "tail_index",
+        "variance of Hill's estimator without a share c of the largest values",
+        gamma**2 * R(4, 3),
+        Variance(_TRIMMED),
+        experiment=of_index("variance", FRECHET, method="trimmed-hill", trim=1000),
+    ),
+    claim(
+        "pickands-variance",
+        "tail_index",
+        "variance of Pickands's estimator",
+        gamma**2 * (2 ** (2 * gamma + 1) + 1) / ((2**gamma - 1) * log(2)) ** 2,
+        Variance(STANDARD["pickands"]),
+        code={"formulas.pickands_variance": lambda gamma: formulas.pickands_variance(gamma)},
+        experiment=of_index("variance", FRECHET, method="pickands"),
+    ),
+    claim(
+        "pickands-bias",
+        "tail_index",
+        "its bias",
+        (2**rho - 1) * (2 ** (gamma + rho) - 1) / (rho * (2**gamma - 1) * log(2)),
+        Bias(STANDARD["pickands"]),
+    ),
+]
 
 CLAIMS = [
     claim(
@@ -302,4 +408,5 @@ CLAIMS = [
         )
         for name, (kernel, stated) in TRUNCATED.items()
     ),
+    *RIVALS,
 ]
