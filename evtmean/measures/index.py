@@ -9,6 +9,7 @@ import numpy as np
 from ..batch import Outcome, as_path
 from ..data.prepare import as_sample
 from ..data.sample import Sample
+from ..default.index import index_outcome as default_index
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number
@@ -18,14 +19,15 @@ from ..tail.checks import check_tail
 from ..tail.fits import ParetoFit
 from ..tail.fitter import Fitter, where_defined
 from ..tail.kernels import KernelOption
-from ..tail.methods import FIT_NAMES, Method, make_fitter
+from ..tail.methods import FIT_NAMES, Method
 from ..tail.outcome import index_outcome, summary
 from ..tail.second_order import SIDES, signed_rho
-from ..tail.selection import KOption, Threshold, along_thresholds, path_ks, select_tail
+from ..tail.selection import KOption, Threshold, along_thresholds, as_counts, path_ks, select_tail
 from ..tail.statistics import Tail, TailPath
 from ..uncertainty import NormalError
+from .approach import Approach
 
-INDEX_METHODS = tuple(FIT_NAMES)
+INDEX_METHODS = (*FIT_NAMES, "auto")
 _QUANTITY = "tail index"
 
 
@@ -36,10 +38,12 @@ def _estimate(fitter: Fitter, tail: Tail, notes: Notes) -> Outcome:
     return fitter.outcome([tail], from_fits, _QUANTITY, notes)
 
 
-def _order(p: float | None, order: float | None) -> float | None:
+def _approach(method: Method, notes: Notes, p: float | None, order: float | None, **options: Any) -> Approach:
+    if isinstance(method, str):  # "sample" and "empirical" have no index
+        one_of(method, "method", INDEX_METHODS)
     if p is not None and order is not None:
         raise InputError("p and order are two names for the order of the mean. Give one of them.")
-    return order if p is None else p
+    return Approach.of(method, {}, notes, order=order if p is None else p, **options)
 
 
 def tail_index(
@@ -69,7 +73,9 @@ def tail_index(
     method : str, formula or callable
         Each of these also fits the tail in `mean` and the other measures.
 
-        - "hill" (also "peng" and "weissman"): the mean log excess over the threshold.
+        - "hill" (also "peng" and "weissman"), the default here: the mean log excess over the threshold.
+        - "auto": the posterior of the measures' default method, whose interval allows for a tail that is no
+          exact power. ``details`` has ``probability_infinite_mean`` and ``probability_infinite_variance``.
         - "kernel": the mean of K(i/(k+1)) Z_i (Csörgő, Deheuvels and Mason).
         - "least-squares": the fit of Z_i = gamma + A (i/(k+1))^-rho; ``details["A"]`` is A(n/k).
         - "moment": Dekkers, Einmahl and de Haan's, for gamma of any sign.
@@ -114,21 +120,33 @@ def tail_index(
     0.734206
     """
     notes, side = Notes(), one_of(tail, "tail", SIDES)
-    fitter = make_fitter(
-        method, notes, kernel=kernel, rho=rho, theta=theta, alpha=alpha, order=_order(p, order), trim=trim
-    )
-    if np.ndim(k) or np.ndim(threshold):
+    if any(np.iterable(value) and not isinstance(value, str) for value in (k, threshold)):
         raise InputError("k must be a whole number, and threshold one number. For many, use tail_index_path.")
-    cut = fitter.cuts(k, threshold)[side]
-    for_least_error = not isinstance(cut, int | Threshold) and cut != "cheng-peng"
+    approach = _approach(
+        method,
+        notes,
+        p,
+        order,
+        k=k,
+        threshold=threshold,
+        kernel=kernel,
+        rho=rho,
+        theta=theta,
+        alpha=alpha,
+        trim=trim,
+    )
 
     def estimator(sample: Sample, notes: Notes) -> Outcome:
-        outcome = _estimate(fitter, select_tail(sample.for_shape(), side, cut, notes), notes)
+        sample, fitter = sample.for_shape(), approach.fitter
+        if not fitter:
+            return default_index(sample, side, as_counts(approach.cuts, sample, side).get(side), notes)
+        cut = approach.cuts[side]
+        outcome = _estimate(fitter, select_tail(sample, side, cut, notes), notes)
         notes.tell(
             "bias",
             "At a k that a rule chose for least error, the bias can rival the standard error, and the "
-            "interval leaves it out. That of method='least-squares' covers more reliably.",
-            for_least_error and fitter.has_bias,
+            "interval leaves it out. That of method='auto' or 'least-squares' covers more reliably.",
+            not isinstance(cut, int | Threshold) and cut != "cheng-peng" and fitter.has_bias,
         )
         return outcome
 
@@ -136,11 +154,11 @@ def tail_index(
         estimator,
         x,
         quantity=_QUANTITY,
-        method=fitter.label,
+        method=approach.label,
         axis=axis,
         nan_policy=nan_policy,
         notes=notes,
-        honours=fitter.honours,
+        honours=approach.honours,
         by=by,
     )
 
@@ -169,9 +187,11 @@ def tail_index_path(
     make it, are left out, with a note.
     """
     notes, side = Notes(along_path=True), one_of(tail, "tail", SIDES)
-    fitter = make_fitter(
-        method, notes, kernel=kernel, rho=rho, theta=theta, alpha=alpha, order=_order(p, order), trim=trim
-    )
+    fitter = _approach(
+        method, notes, p, order, kernel=kernel, rho=rho, theta=theta, alpha=alpha, trim=trim
+    ).fitter
+    if not fitter:
+        raise InputError("method='auto' has no path over k. Choose a tail fit, such as 'hill'.")
     sample = as_sample(
         x, nan_policy, notes, honours=fitter.honours, what=f"method={fitter.label!r}"
     ).for_shape()

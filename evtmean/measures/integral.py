@@ -54,7 +54,9 @@ def integrate_fits(
         )
     if weight.is_spread:  # only a fit that was reported as implausible can take it below 0
         estimate = np.maximum(estimate, 0.0)
-    uncertainty = when_needed(partial(IntegralUncertainty.of, body, body_value, fitted, estimate), tails[0])
+    uncertainty = when_needed(
+        partial(IntegralUncertainty.of, body, body_value, fitted, estimate), tails[0], fits[0]
+    )
     details = {
         name + ("_left" if part.side == "left" else ""): value
         for part in fitted

@@ -8,7 +8,7 @@ normal, so that every risk measure gets a standard error from the same integrals
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class ParetoFit:
     scale: Numbers
     variance_factor: Numbers = 1.0
     details: dict[str, Any] = field(default_factory=dict)
+    is_resampled: ClassVar[bool] = False
 
     @property
     def gamma_error(self) -> Numbers:

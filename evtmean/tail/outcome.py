@@ -34,17 +34,17 @@ class _Deferred:
         return copy.copy, (self._done,)
 
 
-def when_needed(work: Callable[[], Uncertainty], tail: Tail) -> Uncertainty:
-    """A long path's uncertainty costs more than its estimates, so it is worked out when first asked for."""
-    is_long = np.ndim(tail.k) > 0 and 10 * np.size(tail.k) > tail.n
-    return cast(Uncertainty, _Deferred(work)) if is_long else work()
+def when_needed(work: Callable[[], Uncertainty], tail: Tail, fit: ParetoFit) -> Uncertainty:
+    """Where a path's uncertainty costs more than its estimates, work it out when it is first asked for."""
+    is_costly = np.ndim(tail.k) > 0 and (fit.is_resampled or 10 * np.size(tail.k) > tail.n)
+    return cast(Uncertainty, _Deferred(work)) if is_costly else work()
 
 
 def index_outcome(tail: Tail, fit: ParetoFit) -> Outcome:
     def error() -> NormalError:
         return NormalError(fit.gamma, fit.gamma_error, fit.scale, fit.asymptotic_gamma_error)
 
-    return Outcome(fit.gamma, when_needed(error, tail), [summary(tail, fit.gamma)], fit.details)
+    return Outcome(fit.gamma, when_needed(error, tail, fit), [summary(tail, fit.gamma)], fit.details)
 
 
 def summary(tail: Tail, gamma: Reals) -> TailSummary:

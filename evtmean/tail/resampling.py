@@ -18,6 +18,7 @@ from ..arrays import Floats, Numbers
 from ..batch import OneAtATime, Outcome
 from ..errors import InputError
 from ..notes import Notes
+from ..progress import progress_bar
 from ..uncertainty import Limits, Uncertainty, no_asymptotic_interval, normal_limits, normal_quantile
 from .fits import ParetoFit
 from .fitter import Fitter, FromFits
@@ -155,7 +156,13 @@ class HalfSamples:
 
             return self._at_each(attempt)
 
-        return np.array([one(turn) for turn in range(HALF_SAMPLES)]) - self.estimate
+        halves = []
+        with progress_bar("Resampling", HALF_SAMPLES) as advance:
+            for turn in range(HALF_SAMPLES):
+                halves.append(one(turn))
+                advance(1)
+        del self.values  # so that a result does not keep the data
+        return np.asarray(np.array(halves) - self.estimate)
 
     def _reach(self, z: float, direction: int) -> Numbers:
         """The errors' quantile at a normal score; beyond the 99.5% one, it grows in proportion to z."""
@@ -184,6 +191,7 @@ class HalfSamples:
 @dataclass(frozen=True, kw_only=True)
 class _ResampledFit(ParetoFit):
     halves: HalfSamples
+    is_resampled = True
 
     @property
     def gamma_error(self) -> Numbers:

@@ -40,7 +40,7 @@ from ..engine.symbols import Expr, fraction, gamma, rho
 from ..evaluation import evaluate, has_running_sums
 from ..language.printing import text
 from .comparison import optimal_k
-from .numeric import Values, law_of, value_at
+from .numeric import Values, in_blocks, law_of, value_at
 
 # Halley's method is exact at once for a plug-in mean or premium, and triples its digits for the rest.
 _MOST_STEPS = 40
@@ -70,6 +70,8 @@ class _GivenTheBody:
 
     fixed: dict[Expr, Expr]
     limit: Expr
+    slope: Expr
+    bend: Expr  # the second derivative over twice the slope
     variance_factor: Expr
     domain: Expr
     denominators: dict[Expr, Expr]  # each with its limit
@@ -104,7 +106,8 @@ def _given_the_body(expression: Expr) -> _GivenTheBody:
         with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
             limits[each] = law.limit_of(each.xreplace(swaps))
     factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
-    return _GivenTheBody(fixed, limit, factor, law.domain, limits)
+    bend = sp.factor(slope.diff(gamma) / (2 * slope))
+    return _GivenTheBody(fixed, limit, slope, bend, factor, law.domain, limits)
 
 
 class FormulaFitter(Fitter):
@@ -132,7 +135,7 @@ class FormulaFitter(Fitter):
         return {side: own if cut == own.name else cut for side, cut in super().cuts(k, threshold).items()}
 
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
-        law, side = self._law, tail.side
+        law = self._law
         known = {each: evaluate(each, tail) for each in outermost(self.expression)}
         needed = sp.Tuple(
             self.expression, law.limit, law.variance_factor, law.domain, *law.denominators.values()
@@ -142,40 +145,45 @@ class FormulaFitter(Fitter):
             for each, symbol in law.fixed.items()
             if each not in known and needed.has(each, symbol)
         }
-        value = value_at(self.expression, known) + np.zeros_like(tail.hill)
         known |= {symbol: known[each] for each, symbol in law.fixed.items() if each in known}
+        known[gamma] = tail.hill
         if sp.Tuple(law.variance_factor, law.domain, *law.denominators.values()).has(rho):
-            known[rho] = estimated_rho(tail.sample, side, notes)
-        index = value if law.limit == gamma else self._implied(value, tail.hill, known)
-        known[gamma] = scale = np.where(index > 0, index, tail.hill)
-        factor = value_at(law.variance_factor, known)
-        defined = np.isfinite(value)
-        inside = np.logical_and(value_at(law.domain, known), np.isfinite(factor) & (factor >= 0))
-        inside = inside & ((index > 0) | (law.limit == gamma))
-        for denominator, limit in law.denominators.items():
-            ratio = value_at(denominator, known) / value_at(limit, known)
-            defined, inside = defined & ~(np.abs(ratio) < _ROUNDING), inside & ~(ratio < 0)
-        self._report(side, value, defined & ~inside, defined & inside & (index <= 0), notes)
+            known[rho] = estimated_rho(tail.sample, tail.side, notes)
+        value, index, scale, factor = in_blocks(self._at_fitted_values, known)
+        self._report(tail.side, value, np.isinf(index), index <= 0, notes)
         return ParetoFit(
-            gamma=np.where(defined, np.where(inside, index, np.inf), np.nan),
+            gamma=index,
             k=tail.effective_k,
-            scale=np.where(inside, scale, 1.0),
-            variance_factor=np.where(inside, factor, np.inf),
+            scale=scale,
+            variance_factor=factor,
             details={"formula_value": value},
         )
 
-    def _implied(self, value: Reals, start: Reals, known: Values) -> Any:
+    def _at_fitted_values(self, known: Values) -> tuple[Reals, Reals, Reals, Reals]:
+        """Return the formula's value, and the fit's gamma, scale and variance factor. It starts at Hill's."""
+        law, hill = self._law, known[gamma]
+        value = value_at(self.expression, known) + np.zeros_like(hill)
+        index = value if law.limit == gamma else self._implied(value, known)
+        known = {**known, gamma: np.where(index > 0, index, hill)}
+        factor, defined = value_at(law.variance_factor, known), np.isfinite(value)
+        inside = value_at(law.domain, known) & (factor < np.inf) & ((index > 0) | (law.limit == gamma))
+        for denominator, limit in law.denominators.items():
+            ratio = value_at(denominator, known) / value_at(limit, known)
+            defined, inside = defined & ~(np.abs(ratio) < _ROUNDING), inside & ~(ratio < 0)
+        index = np.where(defined, np.where(inside, index, np.inf), np.nan)
+        return value, index, np.where(inside, known[gamma], 1.0), np.where(inside, factor, np.inf)
+
+    def _implied(self, value: Reals, known: Values) -> Reals:
         """Return the gamma at which the formula's limit is its value, or NaN if the search finds none."""
-        limit, index = self._law.limit, start
-        if not limit.has(gamma):
-            return start
+        law, index = self._law, known[gamma]
+        if not law.limit.has(gamma):
+            return index
         for _ in range(_MOST_STEPS):
             at = {**known, gamma: index}
-            miss = value_at(limit, at) - value
+            miss = value_at(law.limit, at) - value
             if not np.any(searching := np.abs(miss) > 1e-13 * np.abs(value)):
                 break
-            slope = value_at(limit.diff(gamma), at)
-            step = 1 / (slope / miss - value_at(limit.diff(gamma, 2), at) / (2 * slope))
+            step = 1 / (value_at(law.slope, at) / miss - value_at(law.bend, at))
             index = np.where(searching, index - step, index)
             if not np.any(searching := searching & (np.abs(step) > 1e-11)):
                 break

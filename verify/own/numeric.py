@@ -1,13 +1,13 @@
 """The parts of a law as functions of arrays."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from evtmean.arrays import Reals
+from evtmean.arrays import Reals, blocks
 
 from ..engine.symbols import Expr
 from ..law import Law, asymptotics
@@ -22,9 +22,24 @@ def law_of(expression: Expr) -> Law:
 
 def value_at(form: Expr, values: Values) -> Any:
     """Return a form, or the truth of a condition, at the ``values`` of its symbols and statistics."""
-    keys = tuple(key for key in values if form.has(key))
+    keys = _needed(form, tuple(values))
     with np.errstate(all="ignore"):
         return _compiled(form, keys)(*(np.asarray(values[key]) for key in keys))
+
+
+def in_blocks(function: Callable[[Values], Sequence[Any]], values: Values) -> Sequence[Any]:
+    """Return ``function(values)``, which works entry by entry. A long path goes faster a block at a time."""
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    if len(shape) != 1:
+        return function(values)
+    whole = {key: np.broadcast_to(value, shape) for key, value in values.items()}
+    parts = [function({key: value[a:b] for key, value in whole.items()}) for a, b in blocks(shape[0])]
+    return [np.concatenate(column) for column in zip(*parts, strict=True)]
+
+
+@lru_cache(maxsize=1024)
+def _needed(form: Expr, keys: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    return tuple(key for key in keys if form.has(key))
 
 
 @lru_cache(maxsize=1024)
