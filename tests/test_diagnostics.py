@@ -109,3 +109,34 @@ def test_missing_values_follow_the_policy():
     assert diagnose(x, nan_policy="omit") == diagnose(x[:-1])
     with pytest.raises(em.InputError, match="missing"):
         diagnose(x)
+
+
+def by_name(x):
+    return {check.name: check for check in em.diagnose(x)}
+
+
+def test_piles_at_several_round_limits_point_to_censoring():
+    rng = np.random.default_rng(0)
+    x, limits = 1e4 * rng.random(2000) ** -0.6, rng.choice([5e4, 1e5, 2.5e5, np.inf], 2000)
+    found = by_name(np.minimum(x, limits))["cap"]
+    assert found.verdict == "warning"
+    assert f"{np.sum((x > 1e5) & (limits == 1e5))} at 100,000" in found.text
+    assert "censored=" in found.text
+    declared = em.diagnose(em.Data(np.minimum(x, limits), censored=x > limits))
+    assert {check.verdict for check in declared} == {"ok"}
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 2])
+def test_rounding_is_no_pile(decimals):
+    x = np.random.default_rng(1).random((20, 2000)) ** -0.6
+    assert not any("round numbers" in by_name(row.round(decimals))["cap"].text for row in x)
+
+
+def test_what_is_declared_draws_no_warning(frechet):
+    assert by_name(em.Data(np.minimum(frechet, 5), bound=5))["cap"].verdict == "ok"
+    assert by_name(em.Data(em.datasets.bmw(), serial=True))["independence"].verdict == "ok"
+
+
+def test_counts_are_diagnosed_as_their_expansion(frechet):
+    counts = np.arange(600) % 3
+    assert em.diagnose(em.Data(frechet, counts=counts))[:-1] == em.diagnose(np.repeat(frechet, counts))[:-1]

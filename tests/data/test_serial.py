@@ -1,0 +1,108 @@
+"""Dependence is measured, allowed for when declared, and noted when not."""
+
+import numpy as np
+import pytest
+import scipy.signal
+
+import evtmean as em
+from evtmean.data.serial import Series, variance_ratio
+from evtmean.studies import Pareto, Student
+from evtmean.studies.laws.serial import Autoregressive, Garch, MaxAutoregressive
+
+CLUSTERED = MaxAutoregressive(Pareto(0.4), 0.7)
+
+
+def kinds(result):
+    return {note.kind for note in result.notes}
+
+
+@pytest.mark.parametrize("phi", [0, 0.5, 0.9])
+def test_variance_ratio_against_an_autoregressions(phi):
+    x = scipy.signal.lfilter([1], [1, -phi], np.random.default_rng(0).standard_normal((100, 5000)))
+    ratios = [variance_ratio(row - row.mean(), row.var(), 5000) for row in x]
+    assert np.median(ratios) == pytest.approx((1 + phi) / (1 - phi), rel=0.15)
+
+
+def test_repeating_each_value_adds_no_information():
+    x = np.random.default_rng(1).pareto(3, 5000)
+    repeated = em.Data(np.repeat(x, 4), serial=True)
+    for ask in (
+        lambda x, m: em.mean(x, method="sample"),
+        lambda x, m: em.mean(x, method="peng", k=300 * m),
+        lambda x, m: em.tail_index(x, k=300 * m),
+        lambda x, m: em.quantile(x, 0.9, method="empirical"),
+        lambda x, m: em.expected_shortfall(x, 0.95, method="empirical"),
+    ):
+        assert ask(repeated, 4).standard_error == pytest.approx(ask(x, 1).standard_error, rel=0.2)
+
+
+def test_ties_are_not_ranked_by_their_time():
+    series = Series(np.random.default_rng(2).poisson(0.5, 5000).astype(float))
+    assert max(series.of_mean, series.of_tail("right", 500), series.of_tail("left", 500)) < 1.5
+
+
+@pytest.mark.parametrize("a", [0.3, 0.7])
+def test_extremal_index_against_theory(a):
+    data = MaxAutoregressive(Pareto(0.4), a).sample(200_000, rng=3)
+    assert em.tail_index(data, k=500).details["extremal_index"] == pytest.approx(1 - a, abs=0.06)
+
+
+def test_hill_on_bmw_against_extreme_risks():
+    """ExtremeRisks::HTailIndex(-bmw, 144, TRUE, varType = "asym-Dep", bigBlock = 65, smallBlock = 15)."""
+    result = em.tail_index(em.Data(-em.datasets.bmw(), serial=True), k=144)
+    assert result.confidence_interval(method="normal") == pytest.approx((0.2577, 0.4486), abs=0.01)
+
+
+def test_a_path_holds_the_single_estimates(assert_same):
+    data = CLUSTERED.sample(1500, rng=4)
+    for path, single in ((em.mean_path, em.mean), (em.tail_index_path, em.tail_index)):
+        for point in path(data, method="hill", k=[10, 100, 700]):
+            assert_same(point, single(data, method="hill", k=int(point.k)))
+
+
+@pytest.mark.parametrize("method", ["auto", "hill"])
+def test_coverage_and_its_cost(method):
+    def limits(x, serial):
+        return em.mean(em.Data(x, serial=serial), method=method, k=300, axis=1).confidence_interval()
+
+    x, truth = CLUSTERED.sample((120, 2500), rng=5).x, CLUSTERED.mean()
+    covered = [np.mean((low <= truth) & (truth <= high)) for low, high in (limits(x, False), limits(x, True))]
+    assert covered[0] < 0.8 < 0.89 < covered[1]
+    independent = np.random.default_rng(6).permuted(x[:40], axis=1)
+    widths = [np.subtract(*limits(independent, serial)) for serial in (True, False)]
+    assert 1 <= np.median(np.divide(*widths)) < 1.25
+
+
+@pytest.mark.parametrize("law", [CLUSTERED, Autoregressive(Student(3), 0.8), Garch(0.09, 0.89)])
+def test_undeclared_dependence_is_noted(law):
+    x = law.sample((50, 2500), rng=7).x
+    (note,) = [note for note in em.mean(x, method="sample", axis=1).notes if note.kind == "dependence"]
+    assert note.count >= 45
+    assert "serial=True" in note
+    assert "dependence" not in kinds(em.mean(em.Data(x[0], serial=True), method="sample"))
+
+
+def test_bmw_draws_the_note_everywhere():
+    x = em.datasets.bmw()
+    assert all("dependence" in kinds(r) for r in (em.mean(x), em.tail_index(x), em.mean_path(x, k=[50, 99])))
+
+
+def test_independent_or_sorted_values_draw_no_note():
+    rng = np.random.default_rng(8)
+    x = rng.standard_t(3, (100, 2000))
+    by_group = np.sort(x.reshape(100, 5, 400)).reshape(100, -1)
+    for values in (
+        x,
+        np.abs(x).round(),
+        x * (rng.random(x.shape) < 0.03),
+        np.sort(x),
+        -np.sort(x.round(1)),
+        by_group,
+    ):
+        notes = em.mean(values, method="sample", axis=1).notes
+        assert sum(note.count for note in notes if note.kind == "dependence") <= 1
+
+
+def test_a_trend_is_no_stationary_series(frechet):
+    assert "long-memory" in kinds(em.mean(em.Data(np.sort(frechet), serial=True), method="sample"))
+    assert "long-memory" not in kinds(em.mean(em.Data(frechet, serial=True), method="sample"))
