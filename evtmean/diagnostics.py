@@ -133,15 +133,15 @@ def _cap(sample: Sample, side: str) -> Check:
 def _piles(sample: Sample, side: str, depth: int) -> dict[float, int]:
     """Return the round values that occur far more often than the spacing of their neighbours explains."""
     values, counts, ranks = _exact_table(sample, side, depth)
-    candidates = [j for j in np.flatnonzero(counts[:-1] > 1) if _is_round(values[j])]
+    candidates = [j for j in np.flatnonzero(counts[:-_LEAST_PILE] > 1) if _is_round(values[j])]
     piles = {}
     for j in candidates:
-        near = slice(max(j - _NEIGHBOURS, 0), j + _NEIGHBOURS + 1)
-        gaps = -np.diff(values[near])
-        if len(gaps) < _NEIGHBOURS or counts[j] < _LEAST_PILE_SHARE * ranks[j]:
+        if counts[j] < _LEAST_PILE_SHARE * ranks[j]:
             continue
-        # Rounding to the smallest gap would give a value this count, where the typical gap is the median.
-        expected = np.delete(counts[near], j - near.start).mean() * gaps.min() / np.median(gaps)
+        # What rounding to the smallest gap would give, at the density just inward, or beside a tied neighbour.
+        inward = slice(j + 1, j + 1 + _NEIGHBOURS)
+        step = -np.diff(values[max(j - _NEIGHBOURS, 0) : inward.stop]).max()
+        expected = counts[inward].sum() * step / (values[j] - values[inward][-1])
         expected = max(expected, counts[j + 1] - 1, (counts[j - 1] - 1) * (j > 0))
         chance = scipy.special.pdtrc(counts[j] - 1, expected) * len(candidates)
         if counts[j] >= _LEAST_PILE * max(expected, 1) and chance < _SIGNIFICANCE / 10:

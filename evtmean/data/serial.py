@@ -14,9 +14,9 @@ from ..notes import Notes
 
 # The spectrum is read at this many of the lowest frequencies, from sums over this many stretches.
 _FREQUENCIES, _STRETCHES = 128, 1024
-# A peak at frequency 0 is from 0.3 to 100 times the level beside it. It falls to half no sooner than at the
+# A peak at frequency 0 is from 0.3 to 3,000 times the level beside it. It falls to half no sooner than at the
 # fourth cosine, so the series is at least a dozen times as long as its memory.
-_HEIGHTS, _NARROWEST = np.geomspace(0.3, 100, 14), 4
+_HEIGHTS, _NARROWEST = np.geomspace(0.3, 3000, 16), 4
 _PRIOR_OF_NO_PEAK = 0.5
 # Fewer values than this show too few clusters: a sample that happens to lack them would look independent.
 _LEAST_DEPTH = 64
@@ -111,8 +111,9 @@ class Series:
         gaps = np.diff(np.sort(times[ranks <= max(k, ranks[0])])).astype(float)
         if len(gaps) < 2:
             return math.nan
-        first, second = (gaps - 1, gaps - 2) if gaps.max() > 2 else (gaps, gaps)
-        return min(1.0, float(2 * first.mean() ** 2 / np.mean(first * second)))
+        if gaps.max() <= 2:  # they are all one cluster
+            return 1 / (len(gaps) + 1)
+        return min(1.0, float(2 * np.mean(gaps - 1) ** 2 / np.mean((gaps - 1) * (gaps - 2))))
 
     def report(self, sides: list[str], notes: Notes) -> dict[str, float]:
         """Note what was found, and return the extremal index of each side; the first has the plain name."""

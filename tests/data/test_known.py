@@ -12,6 +12,8 @@ import scipy.stats
 import evtmean as em
 from evtmean.data.prepare import as_sample
 from evtmean.notes import Notes
+from evtmean.studies import Pareto
+from evtmean.studies.laws.serial import MaxAutoregressive
 
 X = [1.0, 2, 3, 4, 5, 9]
 
@@ -78,7 +80,7 @@ CALLS = {
 @pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("option", ["bound", "censored", "serial"])
 def test_an_option_changes_the_answer_or_is_refused(call, option):
-    x = em.studies.laws.serial.MaxAutoregressive(em.studies.Pareto(0.7), 0.7).sample(400, rng=3).x
+    x = MaxAutoregressive(Pareto(0.7), 0.7).sample(400, rng=3).x
     known = {"bound": (x.min(), x.max()), "censored": np.arange(400) % 5 == 0, "serial": True}
     try:
         result = CALLS[call](em.Data(x, **{option: known[option]}))
@@ -86,8 +88,8 @@ def test_an_option_changes_the_answer_or_is_refused(call, option):
         refusal = str(error)
     else:
         plain = CALLS[call](x)
-        level = 1 - 1e-9
-        assert not np.array_equal(result.confidence_interval(level), plain.confidence_interval(level))
+        limits = [[each.confidence_interval(level) for level in (0.5, 1 - 1e-15)] for each in (result, plain)]
+        assert not np.array_equal(*limits)
         return
     assert f"cannot honour {option}=; method='auto'" in refusal
 

@@ -70,7 +70,7 @@ def test_coverage_and_its_cost(method):
     assert covered[0] < 0.8 < 0.89 < covered[1]
     independent = np.random.default_rng(6).permuted(x[:40], axis=1)
     widths = [np.subtract(*limits(independent, serial)) for serial in (True, False)]
-    assert 1 <= np.median(np.divide(*widths)) < 1.25
+    assert 1 <= np.median(widths[0]) / np.median(widths[1]) < 1.25
 
 
 @pytest.mark.parametrize("law", [CLUSTERED, Autoregressive(Student(3), 0.8), Garch(0.09, 0.89)])
