@@ -83,6 +83,9 @@ def diagnose(x: Any, *, tail: str = "auto", nan_policy: str = "raise") -> list[C
 
 
 def _tail_checks(sample: Sample, side: str) -> list[Check]:
+    if sample.fit_limit(side) < min(sample.count(side), sample.n // 2):
+        text = f"Censored values lie in the {side} tail, so it cannot be checked."
+        return [Check(name, side, "unknown", text) for name in ("cap", "ties", "power law")]
     complete = uncensored(sample) if "censored" in sample.known and side == "right" else sample
     count = int(complete.count(side)) if complete else 0
     k = min(count // 4, 4 * math.isqrt(count))
@@ -138,7 +141,7 @@ def _piles(sample: Sample, side: str, depth: int) -> dict[float, int]:
     for j in candidates:
         if counts[j] < _LEAST_PILE_SHARE * ranks[j]:
             continue
-        # What rounding to the smallest gap would give, at the density just inward, or beside a tied neighbour.
+        # The count under rounding to the smallest gap, at the density just inward; or a tied neighbour's.
         inward = slice(j + 1, j + 1 + _NEIGHBOURS)
         step = -np.diff(values[max(j - _NEIGHBOURS, 0) : inward.stop]).max()
         expected = counts[inward].sum() * step / (values[j] - values[inward][-1])

@@ -252,6 +252,10 @@ class Sample:
         """
         return Steps(self.sorted, payoff(self.sorted), 1 / self.n, np.arange(self.n - 1.0, -1, -1) / self.n)
 
+    def fit_limit(self, side: str) -> int:
+        """Return the largest k that a fit may use. A left tail ends at its first censored value."""
+        return self.n
+
     def exact(self, side: str, k: Numbers) -> Numbers:
         """Count the values that are not censored among ranks 1 to k, for one k or an array."""
         return k

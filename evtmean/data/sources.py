@@ -22,7 +22,8 @@ _S = TypeVar("_S", bound=Summary)
 # Called, it yields a stretch of the values in order. It can be sent to another process.
 Part = Callable[[], Iterable[Floats]]
 
-# The default method looks at fewer than this many times sqrt(n) values of a side.
+# The default method looks at up to this many times sqrt(n) values of a tail, and at a quarter as many on a
+# side that has none.
 _KEPT_PER_ROOT = 40
 _LEAST_KEPT = 2**16
 # A summary takes this many values at a time, which keeps its temporary arrays small.
@@ -40,8 +41,10 @@ class Source:
     def __init__(self, parts: Sequence[Any], expected: float = math.nan) -> None:
         """``expected`` is about the number of values, or more; it only decides how many a pass keeps."""
         self.parts, self.passes = parts, 0
-        keep = max(_LEAST_KEPT, int(_KEPT_PER_ROOT * math.sqrt(1e9 if math.isnan(expected) else expected)))
-        self._least, self._most = ({"left": count, "right": count} for count in (_LEAST_KEPT, keep))
+        keep = int(_KEPT_PER_ROOT * math.sqrt(1e9 if math.isnan(expected) else expected))
+        self._least, self._most = (
+            dict.fromkeys(("left", "right"), max(count, _LEAST_KEPT)) for count in (keep // 4 + 1, keep)
+        )
         self._extremes: Extremes | None = None
         self.windows: list[Window] = []
 

@@ -111,11 +111,14 @@ class CensoredSample(CountedSample):
         )
         return self.levels[rows], above[rows], sizes[rows]
 
+    def fit_limit(self, side: str) -> int:
+        return int(self._below[np.argmax(self.censored)]) if side == "left" else self.n
+
     def _check_left(self, k: Numbers) -> None:
-        if self.censored[: np.max(self._row_at("left", k)) + 1].any():
+        if np.max(k) > (limit := self.fit_limit("left")):
             raise InputError(
-                "Censored values lie in the left tail, where no fit can honour them. Pass tail='right', or "
-                "a smaller k."
+                f"Only the lowest {limit} values lie below all that are censored, and no fit of the left tail "
+                "can go further. Give a smaller k, or tail='right'; method='empirical' needs no fit."
             )
 
     def exact(self, side: str, k: Numbers) -> Numbers:

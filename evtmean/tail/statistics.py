@@ -71,7 +71,8 @@ class Tail:
     @property
     def effective_k(self) -> Numbers:
         """The number of independent, exact values that the tail is worth. An error follows this, not k."""
-        return self.sample.exact(self.side, self.k) / self.sample.inflation(self.side, self.k)
+        exact = self.sample.exact(self.side, self.k)
+        return exact / self.sample.inflation(self.side, self.k) if self.sample.series else exact
 
     @cached_property
     def hill(self) -> Numbers:

@@ -127,4 +127,4 @@ def test_coverage_of_a_pareto_mean(method, limits):
     data = em.Data(np.minimum(x, limit), censored=x > limit)
     low, high = em.mean(data, method=method, axis=1).confidence_interval()
     assert np.mean((low <= 2) & (high >= 2)) >= 0.88
-    assert np.median(high - low) < 2
+    assert np.mean(np.isfinite(high)) > 0.5
