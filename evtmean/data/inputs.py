@@ -54,7 +54,8 @@ def as_floats(x: Any, name: str = "x", *, flags: bool = False) -> Floats:
 
 def comes_from(x: Any, *packages: str) -> bool:
     """Whether the type of ``x`` is defined in one of ``packages``, which need not be imported to tell."""
-    return not _packages_of(type(x)).isdisjoint(packages)
+    kind: type = type(x)
+    return not _packages_of(kind).isdisjoint(packages)
 
 
 @lru_cache(maxsize=64)

@@ -284,7 +284,7 @@ class Sample:
 
 def _unusable(values: Floats, name: str) -> InputError:
     if missing := np.count_nonzero(np.isnan(values)):
-        return missing_values(missing, values.size, name)
+        return missing_values(int(missing), values.size, name)
     if infinite := np.count_nonzero(np.isinf(values)):
         return InputError(f"{name} has {infinite} infinite value(s). Remove or correct them.")
     return InputError(f"{name} has values beyond {_LARGEST:g}, too large to compute with. Use a larger unit.")

@@ -42,8 +42,8 @@ def variance_ratio(sums: Floats, variance: float, n: int) -> float:
 @cache
 def _spectra(count: int) -> tuple[Floats, Floats, Floats]:
     """Return 1/shape in rows, the log of each one's prior and constant, and its value at frequency 0."""
-    heights, widths = np.meshgrid(_HEIGHTS, np.geomspace(_NARROWEST, 2 * count, len(_HEIGHTS)))
-    heights, widths = np.append(0, heights), np.append(1, widths)
+    grid = np.meshgrid(_HEIGHTS, np.geomspace(_NARROWEST, 2 * count, len(_HEIGHTS)))
+    heights, widths = np.append(0, grid[0]), np.append(1, grid[1])
     shapes = 1 + heights[:, None] / (1 + (np.arange(1, count + 1) / widths[:, None]) ** 2)
     prior = np.where(heights == 0, _PRIOR_OF_NO_PEAK, (1 - _PRIOR_OF_NO_PEAK) / (len(heights) - 1))
     return 1 / shapes, np.log(prior) - np.log(shapes).sum(axis=1) / 2, 1 + heights

@@ -117,8 +117,8 @@ class CensoredSample(CountedSample):
     def _check_left(self, k: Numbers) -> None:
         if np.max(k) > (limit := self.fit_limit("left")):
             raise InputError(
-                f"Only the lowest {limit} values lie below all that are censored, and no fit of the left tail "
-                "can go further. Give a smaller k, or tail='right'; method='empirical' needs no fit."
+                f"Only the lowest {limit} values lie below all that are censored, and no fit of the left "
+                "tail can go further. Give a smaller k, or tail='right'; method='empirical' needs no fit."
             )
 
     def exact(self, side: str, k: Numbers) -> Numbers:
