@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
-# One number, or an array with one entry per sample of a batch or per k of a path.
-Numbers: TypeAlias = Any
-
-# The same with its type, which lets mypy follow the numerics: a real quantity, and a count such as k.
+# One value, or an array with one entry per sample of a batch or per k of a path.
 Reals: TypeAlias = float | Floats
 Counts: TypeAlias = int | Ints
+Truths: TypeAlias = bool | np.bool_ | NDArray[np.bool_]
+# Any of these, unchecked: a result's field is one or the other by ``axis``, which its type cannot tell.
+Numbers: TypeAlias = Any
 
 _BLOCK = 2**15
 
@@ -43,3 +43,9 @@ def plain(value: Any) -> Any:
 def scalar_or_array(value: Numbers) -> Numbers:
     """Return a Python scalar for a 0-d value, and anything else as it is."""
     return plain(value) if np.ndim(value) == 0 else value
+
+
+def reals(value: Any) -> Reals:
+    """Return what NumPy or SciPy computed, whose type they leave open, as a float or an array of floats."""
+    array = np.asarray(value, dtype=float)
+    return array if array.ndim else float(array)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .arrays import Numbers, scalar_or_array
+from .arrays import Reals, reals
 from .data.inputs import as_floats
 from .errors import InputError
 from .tail.kernels import KernelOption, PowerKernel, get_kernel
@@ -37,7 +37,7 @@ __all__ = [
 
 def _within(
     value: Any, name: str, low: float = -np.inf, high: float = np.inf, *, from_low: bool = False
-) -> Any:
+) -> Reals:
     array = as_floats(value, name)
     outside = ~(((array >= low) if from_low else (array > low)) & (array < high))
     if outside.any():
@@ -45,44 +45,42 @@ def _within(
             f"{name}={array[outside].flat[0]:g} is out of range: the formula holds on "
             f"{'[' if from_low else '('}{low:g}, {high:g})."
         )
-    return scalar_or_array(array)
+    return reals(array)
 
 
-def kernel_index_bias(rho: Numbers, kernel: KernelOption = "uniform") -> Numbers:
+def kernel_index_bias(rho: Reals, kernel: KernelOption = "uniform") -> Reals:
     """Bias of the kernel estimator of gamma, in units of A(n/k): the integral of u^-rho K(u)."""
     rho = _within(rho, "rho", high=0)
     return get_kernel(kernel, rho).moment(-rho)
 
 
-def kernel_index_variance(gamma: Numbers, kernel: KernelOption = "uniform", rho: Numbers = -1.0) -> Numbers:
+def kernel_index_variance(gamma: Reals, kernel: KernelOption = "uniform", rho: Reals = -1.0) -> Reals:
     """k times the variance of the kernel estimator of gamma: gamma^2 times the integral of K^2."""
     return _within(gamma, "gamma", 0) ** 2 * get_kernel(kernel, _within(rho, "rho", high=0)).square_integral()
 
 
-def moment_variance(gamma: Numbers) -> Numbers:
+def moment_variance(gamma: Reals) -> Reals:
     """k times the variance of the moment estimator of Dekkers, Einmahl and de Haan, for gamma of any sign."""
     gamma = _within(gamma, "gamma")
     g = np.minimum(gamma, 0)
     bounded = (1 - g) ** 2 * (1 - 2 * g) * (1 - g + 6 * g**2) / ((1 - 3 * g) * (1 - 4 * g))
-    return scalar_or_array(np.where(gamma >= 0, 1 + gamma**2, bounded))
+    return reals(np.where(gamma >= 0, 1 + gamma**2, bounded))
 
 
-def pickands_variance(gamma: Numbers) -> Numbers:
+def pickands_variance(gamma: Reals) -> Reals:
     """k times the variance of Pickands's estimator from the ranks k/4, k/2 and k, for gamma of any sign."""
     t = _within(gamma, "gamma") * np.log(2)
     # gamma^2 (2^(2 gamma + 1) + 1) / ((2^gamma - 1) log 2)^2, in a form that holds at 0 and cannot overflow
-    return scalar_or_array(
-        (2 / scipy.special.exprel(-t) ** 2 + scipy.special.exprel(t) ** -2) / np.log(2) ** 4
-    )
+    return reals((2 / scipy.special.exprel(-t) ** 2 + scipy.special.exprel(t) ** -2) / np.log(2) ** 4)
 
 
-def gpd_mean_variance(gamma: Numbers) -> Numbers:
+def gpd_mean_variance(gamma: Reals) -> Reals:
     """k times the variance of Johansson's mean at a random threshold, in units of ((k/n) U(n/k))^2."""
     gamma = _within(gamma, "gamma", 0.5, 1)
     return 4 * gamma**2 * peng_variance(1 / gamma)
 
 
-def kernel_mean_bias(gamma: Numbers, rho: Numbers, kernel: KernelOption = "uniform") -> Numbers:
+def kernel_mean_bias(gamma: Reals, rho: Reals, kernel: KernelOption = "uniform") -> Reals:
     """Rassoul's AB_K: the kernel mean's bias in units of (k/n) U(n/k) A(n/k).
 
     The first term is printed with the opposite sign in Theorem 2.1.
@@ -91,14 +89,14 @@ def kernel_mean_bias(gamma: Numbers, rho: Numbers, kernel: KernelOption = "unifo
     return -1 / ((1 - gamma) * (1 - gamma - rho)) + kernel_index_bias(rho, kernel) / (1 - gamma) ** 2
 
 
-def kernel_mean_variance(gamma: Numbers, kernel: KernelOption = "uniform", rho: Numbers = -1.0) -> Numbers:
+def kernel_mean_variance(gamma: Reals, kernel: KernelOption = "uniform", rho: Reals = -1.0) -> Reals:
     """Rassoul's AC_K: k times the kernel mean's variance in units of ((k/n) U(n/k))^2."""
     gamma = _within(gamma, "gamma", 0.5, 1)
     body = gamma**2 / ((1 - gamma) ** 2 * (2 * gamma - 1))
     return body + kernel_index_variance(gamma, kernel, rho) / (1 - gamma) ** 4
 
 
-def reduced_bias_mean_variance(gamma: Numbers, rho: Numbers, kernel: KernelOption = "uniform") -> Numbers:
+def reduced_bias_mean_variance(gamma: Reals, rho: Reals, kernel: KernelOption = "uniform") -> Reals:
     """The variance of Rassoul's Theorem 2.3, with the corrected AB_K, in the units of AC_K."""
     gamma, rho = _within(gamma, "gamma", 0.5, 1), _within(rho, "rho", high=0)
     kernel = get_kernel(kernel, rho)
@@ -108,43 +106,43 @@ def reduced_bias_mean_variance(gamma: Numbers, rho: Numbers, kernel: KernelOptio
     return kernel_mean_variance(gamma, kernel) + factor * bias * ((1 - rho) * bias + cross)
 
 
-def peng_variance(alpha: Numbers) -> Numbers:
+def peng_variance(alpha: Reals) -> Reals:
     """sigma^2(alpha) of Peng's mean, where alpha = 1/gamma."""
     alpha = _within(alpha, "alpha", 1, 2)
     return alpha / ((alpha - 1) ** 4 * (2 - alpha))
 
 
-def _alpha_and_beta(alpha: Numbers, beta: Numbers) -> tuple[Numbers, Numbers]:
+def _alpha_and_beta(alpha: Reals, beta: Reals) -> tuple[Reals, Reals]:
     alpha, beta = _within(alpha, "alpha", 0), _within(beta, "beta", 0)
     _within(beta - alpha, "beta - alpha", 0)
     return alpha, beta
 
 
-def cml_index_variance(alpha: Numbers, beta: Numbers) -> Numbers:
+def cml_index_variance(alpha: Reals, beta: Reals) -> Reals:
     """k times the variance of the censored ML estimator of alpha, where beta = (1 - rho)/gamma."""
     alpha, beta = _alpha_and_beta(alpha, beta)
     return alpha**2 * (beta / (beta - alpha)) ** 4
 
 
-def cml_mean_variance(alpha: Numbers, beta: Numbers) -> Numbers:
+def cml_mean_variance(alpha: Reals, beta: Reals) -> Reals:
     """sigma^2(alpha, beta) of the censored ML mean. It is not the form printed in Novikov's (25)."""
     alpha, beta = _alpha_and_beta(alpha, beta)
     return peng_variance(alpha) * ((beta - alpha + 1) / (beta - 1)) ** 4
 
 
-def optimal_k(n: Numbers, rho: Numbers, beta: Numbers) -> Numbers:
+def optimal_k(n: Reals, rho: Reals, beta: Reals) -> Reals:
     """The k, as a real number, of least asymptotic MSE for Hill's estimator when A(t) = gamma beta t^rho."""
     n, rho, beta = _within(n, "n", 0), _within(rho, "rho", high=0), _within(beta, "beta")
     with np.errstate(divide="ignore", over="ignore"):
         log_k = 2 * np.log1p(-rho) - 2 * rho * np.log(n) - np.log(-2 * rho) - 2 * np.log(np.abs(beta))
-        return scalar_or_array(np.exp(log_k / (1 - 2 * rho)))
+        return reals(np.exp(log_k / (1 - 2 * rho)))
 
 
-def caeiro_gomes_variance(theta: Numbers, alpha: Numbers) -> Numbers:
+def caeiro_gomes_variance(theta: Reals, alpha: Reals) -> Reals:
     """v of Caeiro and Gomes's Theorem 1: k times the variance, over gamma^2."""
     theta, alpha = _within(theta, "theta", 0), _within(alpha, "alpha", 1, from_low=True)
 
-    def log_ratio(a: Numbers, b: Numbers) -> Numbers:
+    def log_ratio(a: Reals, b: Reals) -> Reals:
         """The log of E[E^(a+b)] / (E[E^a] E[E^b]) for a unit exponential E."""
         return scipy.special.gammaln(a + b + 1) - scipy.special.gammaln(a + 1) - scipy.special.gammaln(b + 1)
 
@@ -154,39 +152,41 @@ def caeiro_gomes_variance(theta: Numbers, alpha: Numbers) -> Numbers:
     upper, lower, cross = np.exp(logs - largest)
     with np.errstate(over="ignore"):
         moments = np.exp(largest) * (upper / theta**2 + lower - 2 * cross / theta)
-    return scalar_or_array(moments - (1 - 1 / theta) ** 2)
+    return reals(moments - (1 - 1 / theta) ** 2)
 
 
-def caeiro_gomes_bias(theta: Numbers, alpha: Numbers, rho: Numbers) -> Numbers:
+def caeiro_gomes_bias(theta: Reals, alpha: Reals, rho: Reals) -> Reals:
     """b of Caeiro and Gomes's Theorem 1: the bias in units of A(n/k)."""
     theta, alpha = _within(theta, "theta", 0), _within(alpha, "alpha", 1, from_low=True)
     rho = _within(rho, "rho", high=0)
     log_q = np.log1p(-rho)
     bias = (np.expm1(-theta * alpha * log_q) - theta * np.expm1((1 - alpha) * log_q)) / (theta * rho)
-    return scalar_or_array(bias)
+    return reals(bias)
 
 
-def caeiro_gomes_alpha0(theta: Numbers, rho: Numbers) -> Numbers:
+def caeiro_gomes_alpha0(theta: Reals, rho: Reals) -> Reals:
     """The alpha at which the bias b is zero, for any theta > 1."""
 
     def root(theta: float, rho: float) -> float:
         # At this alpha, b = (1 - rho)^(-theta alpha) / (theta rho), which is already negative.
         beyond = 1 + np.log(theta / (theta - 1)) / np.log1p(-rho)
         return float(
-            scipy.optimize.brentq(lambda a: caeiro_gomes_bias(theta, a, rho), 1, beyond + 1, xtol=1e-14)
+            scipy.optimize.brentq(
+                lambda a: float(caeiro_gomes_bias(theta, a, rho)), 1, beyond + 1, xtol=1e-14
+            )
         )
 
-    return scalar_or_array(np.vectorize(root)(_within(theta, "theta", 1), _within(rho, "rho", high=0)))
+    return reals(np.vectorize(root)(_within(theta, "theta", 1), _within(rho, "rho", high=0)))
 
 
-def deviation_variance(r: Numbers, gamma: Numbers) -> Numbers:
+def deviation_variance(r: Reals, gamma: Reals) -> Reals:
     """One tail's share of the Weissman deviation's variance, times k, in units of ((k/n)^r U(n/k))^2."""
     r, gamma = _within(r, "r", 0), _within(gamma, "gamma", 0)
     room = _within(r - gamma, "r - gamma", 0, 0.5)
     return r**2 * gamma**2 * (1 - room) ** 2 / (4 * room**4 * (1 - 2 * room))
 
 
-def truncated_index_variance(ratio: Numbers, kernel: KernelOption = "uniform") -> Numbers:
+def truncated_index_variance(ratio: Reals, kernel: KernelOption = "uniform") -> Reals:
     """k times the variance of the truncated kernel estimator, over gamma1^2; ratio = gamma1/gamma2.
 
     It is the integral of t^-ratio h(t)^2 / (1 + ratio), where h(t) is the integral of K(s)/s from t to 1,
@@ -200,7 +200,7 @@ def truncated_index_variance(ratio: Numbers, kernel: KernelOption = "uniform") -
         integral = sum(
             c * d * (1, -1, 2)[m + j] / (e + f + 1 - ratio) ** (m + j + 1) for c, e, m in h for d, f, j in h
         )
-        return integral / (1 + ratio)
+        return reals(integral / (1 + ratio))
     # With t = exp(-z), integrate to where K has reached K(0); beyond, h is linear in z.
     z = np.linspace(0, 40, 16001)
     values = kernel(np.minimum(np.exp(-z), 1 - 1e-12))
@@ -211,4 +211,4 @@ def truncated_index_variance(ratio: Numbers, kernel: KernelOption = "uniform") -
         rest = np.exp(-rate * z[-1]) * (end**2 / rate + 2 * end * slope / rate**2 + 2 * slope**2 / rate**3)
         return float(scipy.integrate.simpson(np.exp(-rate * z) * h_values**2, x=z) + rest) / (1 + ratio)
 
-    return scalar_or_array(np.vectorize(variance)(ratio))
+    return reals(np.vectorize(variance)(ratio))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import formulas
-from ..arrays import Numbers
+from ..arrays import Reals
 from ..tail.censored import CensoredFit
 from ..tail.fits import CorrectedFit, ReducedBiasFit
 from ..tail.generalized_pareto import GeneralizedParetoFit
@@ -11,7 +11,7 @@ from .fitted_tail import FittedTail
 from .weights import PowerWeight, QuantileWeight
 
 
-def asymptotic_error(tail: FittedTail) -> Numbers | None:
+def asymptotic_error(tail: FittedTail) -> Reals | None:
     """Return one tail's share of the error, or None if no paper has a law for this fit and weight."""
     fit, weight = tail.fit, tail.weight
     if isinstance(weight, QuantileWeight):
@@ -22,7 +22,7 @@ def asymptotic_error(tail: FittedTail) -> Numbers | None:
         return None
     # The variance is that of the tail alone only when the body's is of smaller order.
     order = weight.gamma_limit
-    applies = (fit.gamma > max(order - 0.5, 0)) & (fit.heaviest < order) & ~tail.broke_down
+    applies = (fit.gamma > max(order - 0.5, 0)) & (fit.heaviest < order) & np.logical_not(tail.broke_down)
     gamma = np.where(applies, fit.gamma, order - min(order, 0.5) / 2)
     if weight.is_flat:
         variance = _mean_variance(tail, gamma)
@@ -33,7 +33,7 @@ def asymptotic_error(tail: FittedTail) -> Numbers | None:
     return np.where(applies, tail.share**order * tail.threshold * np.sqrt(variance / tail.k), np.nan)
 
 
-def _mean_variance(tail: FittedTail, gamma: Numbers) -> Numbers:
+def _mean_variance(tail: FittedTail, gamma: Reals) -> Reals:
     fit, alpha = tail.fit, 1 / gamma
     if isinstance(fit, ReducedBiasFit):
         return formulas.reduced_bias_mean_variance(gamma, fit.rho, fit.kernel)

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Numbers
+from ..arrays import Reals, Truths
 from ..notes import Notes
 from ..tail.fits import Curve, ParetoFit, Term
 from ..tail.generalized_pareto import GeneralizedParetoFit
@@ -16,13 +16,16 @@ from ..uncertainty import Limits, normal_quantile, skewed_limits
 from .weights import PowerWeight, Weight
 
 
-def root_sum_of_squares(values: list[Numbers]) -> Numbers:
-    return np.abs(reduce(np.hypot, values, 0.0))
+def root_sum_of_squares(values: list[Reals]) -> Reals:
+    total: Reals = np.float64(0)
+    for value in values:
+        total = np.hypot(total, value)
+    return total
 
 
-def curve_integral(weight: Weight, share: Numbers, curve: Curve) -> Numbers:
+def curve_integral(weight: Weight, share: Reals, curve: Curve) -> Reals:
     terms = (c * weight.tail_integral(share, exponent, logs) for c, exponent, logs in curve)
-    return weight.direction * reduce(np.add, terms)
+    return weight.direction * np.asarray(reduce(np.add, terms))
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,10 @@ class FittedTail:
     """A tail's fit under the weight as that side sees it, with sizes measured outward from zero."""
 
     side: str
-    k: Numbers
-    share: Numbers
-    threshold: Numbers
-    hill: Numbers
+    k: Reals
+    share: Reals
+    threshold: Reals
+    hill: Reals
     fit: ParetoFit
     weight: Weight
 
@@ -45,19 +48,19 @@ class FittedTail:
     def sign(self) -> float:
         return self.weight.sign_on(self.side)
 
-    def _integral(self, curve: Curve) -> Numbers:
+    def _integral(self, curve: Curve) -> Reals:
         return curve_integral(self.weight, self.share, curve)
 
     @cached_property
-    def _mass(self) -> Numbers:
-        return self.weight.direction * self.weight.cumulative(self.share)
+    def _mass(self) -> Reals:
+        return self.weight.direction * np.asarray(self.weight.cumulative(self.share))
 
     @cached_property
-    def _fitted_integral(self) -> Numbers:
+    def _fitted_integral(self) -> Reals:
         return self._integral(self.fit.curve())
 
     @cached_property
-    def broke_down(self) -> Numbers:
+    def broke_down(self) -> Truths:
         """Where a bias correction is so large that the tail's values come out negative on average.
 
         A measure of the far tail alone is lost sooner: as soon as the curve turns back.
@@ -67,39 +70,39 @@ class FittedTail:
         usable = self._fitted_integral > 0
         if self.weight.plateau < 1 and len(self.fit.curve()) > 1:
             usable = usable & (self.fit.gamma > 0) & (self._fitted_integral >= self._mass * (1 - 1e-12))
-        return (self.fit.heaviest < self.weight.gamma_limit) & ~usable
+        return np.less(self.fit.heaviest, self.weight.gamma_limit) & np.logical_not(usable)
 
     @cached_property
     def _pareto(self) -> ParetoFit:
         return ParetoFit(gamma=self.hill, k=self.k, scale=self.hill)
 
-    def _or_pareto(self, fitted: Numbers, of_pareto: Callable[[ParetoFit], Numbers]) -> Numbers:
+    def _or_pareto(self, fitted: Reals, of_pareto: Callable[[ParetoFit], Reals]) -> Reals:
         return (
             np.where(self.broke_down, of_pareto(self._pareto), fitted) if np.any(self.broke_down) else fitted
         )
 
     @cached_property
-    def heaviest(self) -> Numbers:
+    def heaviest(self) -> Reals:
         return self._or_pareto(self.fit.heaviest, lambda fit: fit.gamma)
 
     @cached_property
-    def integral(self) -> Numbers:
+    def integral(self) -> Reals:
         """The integral of the fitted curve, in units of the threshold; infinite where it diverges."""
         value = self._or_pareto(self._fitted_integral, lambda fit: self._integral(fit.curve()))
         return np.where(self.heaviest < self.weight.gamma_limit, value, np.inf)
 
     @cached_property
-    def excess(self) -> Numbers:
+    def excess(self) -> Reals:
         """What the fitted curve adds to a tail that is flat at the threshold."""
         return self.threshold * (self.integral - self._mass)
 
-    def _finite_only(self, statistic: Callable[[ParetoFit], Numbers], otherwise: float) -> Numbers:
+    def _finite_only(self, statistic: Callable[[ParetoFit], Reals], otherwise: float) -> Reals:
         return np.where(np.isfinite(self.excess), self._or_pareto(statistic(self.fit), statistic), otherwise)
 
-    def jump(self) -> Numbers:
+    def jump(self) -> Reals:
         """The influence of one more value beyond the threshold: the integral of -s d(curve)/ds, over k/n."""
 
-        def slope(fit: ParetoFit) -> Numbers:
+        def slope(fit: ParetoFit) -> Reals:
             curve = fit.curve()
             terms = [Term(c * g, g, logs) for c, g, logs in curve] + [
                 Term(-c, g) for c, g, logs in curve if logs
@@ -109,7 +112,7 @@ class FittedTail:
         return self._finite_only(slope, 0.0)
 
     def error(self) -> "TailError":
-        def spread(fit: ParetoFit) -> Numbers:
+        def spread(fit: ParetoFit) -> Reals:
             return root_sum_of_squares([self._integral(curve) for curve in fit.noise()])
 
         return TailError(
@@ -158,21 +161,21 @@ class TailError:
 
     sign: float
     weight: Weight
-    share: Numbers
-    threshold: Numbers
-    excess: Numbers
-    gamma: Numbers
-    scale: Numbers
-    gamma_error: Numbers
-    integral: Numbers
-    integral_error: Numbers
+    share: Reals
+    threshold: Reals
+    excess: Reals
+    gamma: Reals
+    scale: Reals
+    gamma_error: Reals
+    integral: Reals
+    integral_error: Reals
     two_parameters: GeneralizedParetoFit | None = None
 
     @property
-    def standard_error(self) -> Numbers:
+    def standard_error(self) -> Reals:
         return self.threshold * self.integral_error
 
-    def _power(self, gamma: Numbers) -> Numbers:
+    def _power(self, gamma: Reals) -> Reals:
         value = self.weight.direction * self.weight.tail_integral(self.share, gamma)
         return np.where(gamma < self.weight.gamma_limit, value, np.inf)
 
@@ -197,7 +200,7 @@ class TailError:
             for part, past in zip(parts, (1, 0), strict=True)
         ]
 
-        def limit(z: float) -> Numbers:
+        def limit(z: float) -> Reals:
             gamma, curve = fit.moved([z * each for each in way])
             value = curve_integral(self.weight, self.share, curve)
             return np.where(gamma < self.weight.gamma_limit, value, np.inf)

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Numbers
+from ..arrays import Reals
 from ..batch import Outcome
 from ..data.sample import Sample
 from ..notes import Notes
@@ -77,27 +77,27 @@ def possible_range(sample: Sample, weight: Weight) -> Limits:
 class IntegralUncertainty:
     """The body's normal error and each tail's skewed one, which are independent."""
 
-    estimate: Numbers
-    body_value: Numbers
-    body_error: Numbers
+    estimate: Reals
+    body_value: Reals
+    body_error: Reals
     tails: Sequence[TailError]
-    asymptotic: Numbers | None
+    asymptotic: Reals | None
     bounds: Limits
 
     @classmethod
-    def of(cls, body: Body, body_value: Numbers, fitted: Sequence[FittedTail], estimate: Numbers) -> Self:
-        shares = [asymptotic_error(part) for part in fitted]
+    def of(cls, body: Body, body_value: Reals, fitted: Sequence[FittedTail], estimate: Reals) -> Self:
+        shares = [share for part in fitted if (share := asymptotic_error(part)) is not None]
         return cls(
             estimate,
             body_value,
             body.standard_error({part.side: part.sign * part.jump() for part in fitted}),
             [part.error() for part in fitted],
-            None if any(share is None for share in shares) else root_sum_of_squares(shares),
+            root_sum_of_squares(shares) if len(shares) == len(fitted) else None,
             possible_range(body.sample, body.weight),
         )
 
     @property
-    def standard_error(self) -> Numbers:
+    def standard_error(self) -> Reals:
         return root_sum_of_squares([self.body_error, *(tail.standard_error for tail in self.tails)])
 
     def limits(self, level: float, method: str) -> Limits:
@@ -113,14 +113,14 @@ class IntegralUncertainty:
         low, high = (self._limit(direction, level, excess_limits) for direction in (-1, 1))
         return around(self.estimate, np.clip(low, *self.bounds), np.clip(high, *self.bounds))
 
-    def _limit(self, direction: int, level: float, excess_limits: Sequence[Limits]) -> Numbers:
+    def _limit(self, direction: int, level: float, excess_limits: Sequence[Limits]) -> Reals:
         """Add in quadrature each part's distance to its limit. An infinite tail starts at its limit."""
         centre = self.body_value
-        reaches: list[Numbers] = [normal_quantile(level) * self.body_error]
+        reaches: list[Reals] = [normal_quantile(level) * self.body_error]
         for tail, (smaller, larger) in zip(self.tails, excess_limits, strict=True):
             limit = larger if tail.sign == direction else smaller
             finite = np.isfinite(tail.excess)
-            start: Numbers = np.where(finite, tail.excess, limit)
+            start: Reals = np.where(finite, tail.excess, limit)
             centre = centre + tail.sign * start
             reaches.append(np.where(finite, limit - tail.excess, 0.0))
         limit = centre + direction * root_sum_of_squares(reaches)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Reals
 from ..batch import OneAtATime
 from ..notes import Notes
 from .fits import Curve, ParetoFit, Term
@@ -18,18 +18,18 @@ from .statistics import Tail, TailAtK
 class CensoredFit(ParetoFit):
     """Excess ratios with survival function (1 - weight) y^-alpha + weight y^-beta."""
 
-    ratio: Numbers  # beta / alpha
-    weight: Numbers
+    ratio: Reals  # beta / alpha
+    weight: Reals
     # In its last two axes, a square root of the covariance of (log alpha, log beta, weight).
     error_factor: Floats
     # The power of beta / (beta - alpha) in the limit of the error: 2, or 1 with rho known, or 0 for Pareto.
-    inflation_order: Numbers
+    inflation_order: Reals
 
     @property
-    def asymptotic_gamma_error(self) -> Numbers:
+    def asymptotic_gamma_error(self) -> Reals:
         return self.gamma * (self.ratio / (self.ratio - 1)) ** self.inflation_order / np.sqrt(self.k)
 
-    def _coefficients(self) -> tuple[Numbers, Numbers]:
+    def _coefficients(self) -> tuple[Reals, Reals]:
         """Novikov's (14), with c and d written in the excess ratios, where they cannot overflow."""
         first = (1 - self.weight) ** self.gamma
         return first, first * self.gamma * (1 - self.weight) ** -self.ratio
@@ -41,7 +41,7 @@ class CensoredFit(ParetoFit):
     def noise(self) -> list[Curve]:
         return [self._change(*np.moveaxis(self.error_factor[..., j], -1, 0)) for j in range(3)]
 
-    def _change(self, log_alpha: Numbers, log_beta: Numbers, weight: Numbers) -> Curve:
+    def _change(self, log_alpha: Reals, log_beta: Reals, weight: Reals) -> Curve:
         """Return the curve's change for a small change in each parameter."""
         d_gamma, d_ratio = -self.gamma * log_alpha, self.ratio * (log_beta - log_alpha)
         log_rest, d_log_rest = np.log1p(-self.weight), -weight / (1 - self.weight)

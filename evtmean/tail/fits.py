@@ -13,7 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .. import formulas
-from ..arrays import Numbers
+from ..arrays import Reals
 from ..notes import Notes
 from .kernels import UNIFORM, Kernel, least_squares_kernel
 from .second_order import high_level
@@ -21,8 +21,8 @@ from .statistics import Tail
 
 
 class Term(NamedTuple):
-    coefficient: Numbers
-    exponent: Numbers
+    coefficient: Reals
+    exponent: Reals
     logs: int = 0
 
 
@@ -37,24 +37,24 @@ class ParetoFit:
     no estimate, and then so is every result. ``k`` is the number of values that the error rests on.
     """
 
-    gamma: Numbers
-    k: Numbers
+    gamma: Reals
+    k: Reals
     # k Var(gamma estimate) is variance_factor * scale^2. An index that can be negative uses Hill's as scale.
-    scale: Numbers
-    variance_factor: Numbers = 1.0
+    scale: Reals
+    variance_factor: Reals = 1.0
     details: dict[str, Any] = field(default_factory=dict)
     is_resampled: ClassVar[bool] = False
 
     @property
-    def gamma_error(self) -> Numbers:
+    def gamma_error(self) -> Reals:
         return self.scale * np.sqrt(self.variance_factor / self.k)
 
     @property
-    def asymptotic_gamma_error(self) -> Numbers:
+    def asymptotic_gamma_error(self) -> Reals:
         return np.abs(self.gamma) * np.sqrt(self.variance_factor / self.k)
 
     @property
-    def heaviest(self) -> Numbers:
+    def heaviest(self) -> Reals:
         """The largest exponent in the curve, which decides whether an integral is finite."""
         return self.gamma
 
@@ -87,14 +87,14 @@ def kernel_fit(tail: Tail, kernel: Kernel) -> ParetoFit:
 class SignedFit(ParetoFit):
     """An estimator for gamma of any sign. Its ``variance``, a function of gamma, does not vanish at 0."""
 
-    variance: Callable[[Numbers], Numbers]
+    variance: Callable[[Reals], Reals]
 
     @property
-    def gamma_error(self) -> Numbers:
+    def gamma_error(self) -> Reals:
         return np.sqrt(self.variance(np.nan_to_num(self.gamma, posinf=0, neginf=0)) / self.k)
 
     @property
-    def asymptotic_gamma_error(self) -> Numbers:
+    def asymptotic_gamma_error(self) -> Reals:
         return self.gamma_error
 
 
@@ -119,7 +119,7 @@ def caeiro_gomes_fit(tail: Tail, theta: float, alpha: float, details: dict[str, 
     )
 
 
-def second_order_terms(size: Numbers, gamma: Numbers, rho: Numbers) -> Curve:
+def second_order_terms(size: Reals, gamma: Reals, rho: Reals) -> Curve:
     """Return size * s^-gamma (s^-rho - 1) / rho: how A(n/k) = size bends a power tail."""
     return [Term(size / rho, gamma + rho), Term(-size / rho, gamma)]
 
@@ -129,15 +129,15 @@ class ReducedBiasFit(ParetoFit):
     """Rassoul's kernel tail, less its bias as least squares estimates it; ``gamma`` is least squares'."""
 
     kernel: Kernel
-    kernel_gamma: Numbers
-    a: Numbers
+    kernel_gamma: Reals
+    a: Reals
     rho: float
 
     @property
-    def heaviest(self) -> Numbers:
+    def heaviest(self) -> Reals:
         return self.gamma if self.kernel_gamma is self.gamma else np.maximum(self.gamma, self.kernel_gamma)
 
-    def _correction(self, size: Numbers) -> Curve:
+    def _correction(self, size: Reals) -> Curve:
         """Integrated over s, this is -size * AB_K."""
         terms = second_order_terms(size, self.gamma, self.rho)
         if self.kernel_gamma is self.gamma:  # K_rho has no bias of its own
@@ -186,11 +186,11 @@ class CorrectedFit(ParetoFit):
     no small share of them.
     """
 
-    a: Numbers
+    a: Reals
     rho: float
 
     @property
-    def asymptotic_gamma_error(self) -> Numbers:
+    def asymptotic_gamma_error(self) -> Reals:
         return np.abs(self.gamma) / np.sqrt(self.k)
 
     def curve(self) -> Curve:

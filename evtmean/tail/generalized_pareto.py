@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Reals
 from ..notes import Notes
 from .fits import Curve, ParetoFit, Term
 from .likelihood import grouped
@@ -28,13 +28,13 @@ _SCAN = np.sinh(np.arange(-4.125, 7.3, 0.05))
 class GeneralizedParetoFit(ParetoFit):
     """The curve 1 + sigma (s^-gamma - 1) / gamma, with ``sigma`` in units of the threshold."""
 
-    sigma: Numbers
+    sigma: Reals
 
     @property
-    def asymptotic_gamma_error(self) -> Numbers:
+    def asymptotic_gamma_error(self) -> Reals:
         return self.gamma_error
 
-    def _steps(self) -> list[tuple[Numbers, Numbers]]:
+    def _steps(self) -> list[tuple[Reals, Reals]]:
         """Independent changes of (gamma, log sigma), each of one standard error, given the threshold.
 
         k times their covariance is (1 + gamma)^2, -(1 + gamma) and 2 (1 + gamma). Below the regular range
@@ -58,7 +58,7 @@ class GeneralizedParetoFit(ParetoFit):
             for shape, log_sigma in self._steps()
         ]
 
-    def moved(self, errors: Sequence[Numbers]) -> tuple[Numbers, Curve]:
+    def moved(self, errors: Sequence[Reals]) -> tuple[Reals, Curve]:
         """Return gamma and the curve, after each source of `noise` has moved by so many standard errors."""
         shape, log_sigma = (
             sum(size * step for size, step in zip(errors, steps, strict=True))
@@ -68,11 +68,11 @@ class GeneralizedParetoFit(ParetoFit):
         return gamma, _curve(gamma, self.sigma * np.exp(log_sigma))
 
 
-def _off_zero(gamma: Numbers) -> Numbers:
+def _off_zero(gamma: Reals) -> Reals:
     return np.where(np.abs(gamma) < _NEARLY_ZERO, _NEARLY_ZERO, gamma)
 
 
-def _curve(gamma: Numbers, sigma: Numbers) -> Curve:
+def _curve(gamma: Reals, sigma: Reals) -> Curve:
     gamma = _off_zero(gamma)
     return [Term(sigma / gamma, gamma), Term(1 - sigma / gamma, 0.0)]
 
@@ -115,12 +115,14 @@ def _maximum(top: Floats, shares: Floats) -> Floats:
         return np.full(2, np.nan)
     excesses = (top[:-1] - top[-1]) / reach
     groups = grouped(excesses, shares)
-    slopes = _slope(_SCAN, *groups)
+    slopes = _slopes(_SCAN, *groups)
     peaks = []
     for at in np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] <= 0)):
         point = scipy.optimize.brentq(_slope, _SCAN[at], _SCAN[at + 1], groups, xtol=1e-14)
         if len(groups[0]) < len(excesses):
-            point = scipy.optimize.newton(_slope, point, args=(excesses, shares), tol=1e-10, disp=False)
+            point = float(
+                scipy.optimize.newton(_slope, point, args=(excesses, shares), tol=1e-10, disp=False)
+            )
         theta = np.expm1(point)
         gamma = np.log1p(theta * excesses) @ shares
         if gamma > -1:
@@ -131,10 +133,16 @@ def _maximum(top: Floats, shares: Floats) -> Floats:
     return np.array([gamma, sigma * reach])
 
 
-def _slope(point: Numbers, excesses: Floats, shares: Floats) -> Numbers:
-    """The derivative of the profile log likelihood, over k, at ``point`` = log(1 + theta)."""
-    theta = np.expm1(point)
+def _slopes(points: Floats, excesses: Floats, shares: Floats) -> Floats:
+    """The derivative of the profile log likelihood, over k, at each of ``points`` = log(1 + theta)."""
+    theta = np.expm1(points)
     products = np.multiply.outer(theta, excesses)
     gamma, rate = np.log1p(products) @ shares, (products / (1 + products)) @ shares
-    at_zero = excesses**2 @ shares / (2 * (excesses @ shares)) - excesses @ shares
-    return np.where(np.abs(theta) < 1e-8, at_zero, (1 - rate - rate / gamma) * (1 + theta) / theta)[()]
+    slopes = (1 - rate - rate / gamma) * (1 + theta) / theta
+    if np.any(at_zero := np.abs(theta) < 1e-8):
+        return np.where(at_zero, excesses**2 @ shares / (2 * (excesses @ shares)) - excesses @ shares, slopes)
+    return np.asarray(slopes)
+
+
+def _slope(point: float, excesses: Floats, shares: Floats) -> float:
+    return float(_slopes(np.asarray(point), excesses, shares))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Reals, reals
 from ..errors import InputError
 from ..options import one_of
 
@@ -20,11 +20,11 @@ class Kernel:
     def __call__(self, u: Floats) -> Floats:
         raise NotImplementedError
 
-    def moment(self, power: Numbers) -> Numbers:
+    def moment(self, power: Reals) -> Reals:
         """Return the integral of u^power K(u)."""
         raise NotImplementedError
 
-    def square_integral(self) -> Numbers:
+    def square_integral(self) -> Reals:
         """Return the integral of K(u)^2."""
         raise NotImplementedError
 
@@ -38,15 +38,15 @@ class PowerKernel(Kernel):
     """K(u) = sum of c u^e over the pairs (c, e): integrals are exact, and paths are running sums."""
 
     name: str
-    terms: tuple[tuple[Numbers, Numbers], ...]
+    terms: tuple[tuple[Any, Any], ...]  # numbers; arrays too where `formulas` has one for rho
 
     def __call__(self, u: Floats) -> Floats:
         return np.asarray(sum(c * u**e for c, e in self.terms))
 
-    def moment(self, power: Numbers) -> Numbers:
+    def moment(self, power: Reals) -> Reals:
         return sum(c / (e + power + 1) for c, e in self.terms)
 
-    def square_integral(self) -> Numbers:
+    def square_integral(self) -> Reals:
         return sum(c * self.moment(e) for c, e in self.terms)
 
     def derived(self, u: Floats) -> Floats:
@@ -72,8 +72,8 @@ class FunctionKernel(Kernel):
         )
         return float(value) if error < 1e-5 * max(1.0, abs(value)) else np.nan
 
-    def moment(self, power: Numbers) -> Numbers:
-        return np.vectorize(lambda a: self._integral(lambda u, k: u**a * k))(power)[()]
+    def moment(self, power: Reals) -> Reals:
+        return reals(np.vectorize(lambda a: self._integral(lambda u, k: u**a * k))(power))
 
     def square_integral(self) -> float:
         return self._integral(lambda _, k: k * k)
@@ -97,14 +97,14 @@ KERNEL_NAMES = (*_NAMED, "least-squares")
 KernelOption = str | Kernel | Callable[[Any], Any]
 
 
-def least_squares_kernel(rho: Numbers) -> PowerKernel:
+def least_squares_kernel(rho: Reals) -> PowerKernel:
     """Return K_rho, equation (15) of Rassoul: the kernel of least variance that has no bias."""
     return PowerKernel(
         "least-squares", (((1 - rho) ** 2 / rho**2, 0), (-(1 - rho) * (1 - 2 * rho) / rho**2, -rho))
     )
 
 
-def get_kernel(kernel: KernelOption, rho: Numbers = -1.0) -> Kernel:
+def get_kernel(kernel: KernelOption, rho: Reals = -1.0) -> Kernel:
     if isinstance(kernel, Kernel):
         return kernel
     if callable(kernel):
@@ -135,7 +135,7 @@ def custom_kernel(function: Callable[[Any], Any], *, strict: bool = True) -> Ker
             raise InputError(f"kernel must map each number in (0, 1) to a number, but: {error}") from error
         if not np.isfinite(values).all():
             raise InputError(f"kernel is not finite at u = {grid[~np.isfinite(values)][0]:.3g}.")
-        total, square = kernel.moment(0), kernel.square_integral()
+        total, square = float(kernel.moment(0)), kernel.square_integral()
     if not abs(total - 1) < 1e-6:
         raise InputError(
             f"kernel must integrate to 1 on (0, 1), but its integral is {total:.7g}. Rescale it."

@@ -118,7 +118,7 @@ class NamedFitter(Fitter):
         alpha, details = self.alpha, {}
         if alpha is None:
             details["rho"] = caeiro_gomes_rho(tail.sample, tail.side, notes) if self.rho is None else self.rho
-            alpha = formulas.caeiro_gomes_alpha0(self.theta, details["rho"])
+            alpha = float(formulas.caeiro_gomes_alpha0(self.theta, details["rho"]))
         fit = fits.caeiro_gomes_fit(tail, self.theta, alpha, details)
         notes.warn(
             "large-alpha",

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Numbers
+from ..arrays import Counts, Floats, Reals, reals
 from ..batch import OneAtATime, Outcome
 from ..errors import InputError
 from ..notes import Notes
@@ -127,7 +127,7 @@ class HalfSamples:
 
     function: Callable[[Any, int], Any]
     values: Floats
-    k: Numbers
+    k: Counts
     pareto: Uncertainty | None
 
     def __post_init__(self) -> None:
@@ -136,7 +136,7 @@ class HalfSamples:
     def __getstate__(self) -> dict[str, Any]:
         return {"estimate": self.estimate, "errors": self.errors, "pareto": self.pareto}
 
-    def _at_each(self, function: Callable[[int], float]) -> Numbers:
+    def _at_each(self, function: Callable[[int], float]) -> Reals:
         return np.reshape([function(int(k)) for k in np.ravel(self.k)], np.shape(self.k))[()]
 
     @cached_property
@@ -145,7 +145,7 @@ class HalfSamples:
         rng, n = np.random.default_rng(0), len(self.values)
         ranks = np.argsort(np.argsort(self.values))
 
-        def one(turn: int) -> Numbers:
+        def one(turn: int) -> Reals:
             half = self.values[(rng.permutation(n) < (n + turn % 2) // 2)[ranks]]
 
             def attempt(k: int) -> float:
@@ -164,15 +164,15 @@ class HalfSamples:
         del self.values  # so that a result does not keep the data
         return np.asarray(np.array(halves) - self.estimate)
 
-    def _reach(self, z: float, direction: int) -> Numbers:
+    def _reach(self, z: float, direction: int) -> Reals:
         """The errors' quantile at a normal score; beyond the 99.5% one, it grows in proportion to z."""
         score = min(z, normal_quantile(0.99))
         errors = np.where(np.isnan(self.errors), np.inf, direction * self.errors)
         quantile = np.quantile(errors, scipy.special.ndtr(score), axis=0, method="higher")
-        return np.maximum(quantile, 0) * z / score
+        return reals(np.maximum(quantile, 0) * z / score)
 
     @property
-    def standard_error(self) -> Numbers:
+    def standard_error(self) -> Reals:
         """From the central 90% of the errors, since some half-samples may pass through a pole."""
         z = normal_quantile(0.9)
         return (self._reach(z, -1) + self._reach(z, 1)) / (2 * z)
@@ -194,9 +194,9 @@ class _ResampledFit(ParetoFit):
     is_resampled = True
 
     @property
-    def gamma_error(self) -> Numbers:
+    def gamma_error(self) -> Reals:
         return self.halves.standard_error
 
     @property
-    def asymptotic_gamma_error(self) -> Numbers:
+    def asymptotic_gamma_error(self) -> Reals:
         return self.gamma_error

@@ -16,7 +16,7 @@ _LARGEST_EXPONENT = 600
 
 def _power_excess(tail: TailAtK, power: Reals) -> Reals:
     """Return the mean of (X_i / threshold)^power - 1, which keeps its digits for a small power."""
-    return tail.mean_over_excesses(lambda logs: np.expm1(np.expand_dims(power, -1) * logs))
+    return np.asarray(tail.mean_over_excesses(lambda logs: np.expm1(np.expand_dims(power, -1) * logs)))
 
 
 def _running_power_excess(path: Tail, power: float) -> Floats:

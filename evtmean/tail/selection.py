@@ -92,14 +92,14 @@ def select_tail(sample: Sample, side: str, k: Cut, notes: Notes) -> TailAtK:
     return tail
 
 
-def as_counts(cuts: Mapping[str, Cut], sample: Sample, tail: str) -> dict[str, int | str | Rule]:
+def as_counts(cuts: Mapping[str, Cut], sample: Sample, tail: str) -> dict[str, int | str]:
     """Replace each threshold by the number of values beyond it, for a method that takes only a k."""
-    counts: dict[str, int | str | Rule] = {}
+    counts: dict[str, int | str] = {}
     for side, cut in cuts.items():
         if isinstance(cut, Threshold):
             fitted = side in sides_to_fit(sample, tail, cuts, Notes())
             cut = cut.tail(sample, side).k if fitted else cut.least
-        counts[side] = cut
+        counts[side] = cut if isinstance(cut, int | str) else cut.name
     return counts
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import formulas
-from ..arrays import Floats, Numbers
+from ..arrays import Counts, Floats, Reals
 from ..batch import Outcome, as_estimate, as_path
 from ..errors import InputError
 from ..notes import Notes
@@ -160,9 +160,9 @@ def _by_running_sums(survival: Floats, gaps: Floats, kernel: PowerKernel, weight
     return total if weights == "jump" else total / mass
 
 
-def _index_of_limits(limits: Floats, k: Numbers) -> Numbers:
+def _index_of_limits(limits: Floats, k: Counts) -> Reals:
     """Hill's estimate for y, whose observed tail keeps its index. Infinite limits make it infinite."""
     logs = np.log(limits[::-1][: np.max(k) + 1])
     if np.isinf(logs[0]):
         return np.full(np.shape(k), np.inf)[()]
-    return np.cumsum((logs[:-1] - logs[1:]) * np.arange(1, len(logs)))[k - 1] / k
+    return np.asarray(np.cumsum((logs[:-1] - logs[1:]) * np.arange(1, len(logs)))[k - 1] / k)[()]

@@ -110,7 +110,6 @@ def _beta_estimator() -> Expr:
 
 
 ORDER = Symbol("p", real=True)
-_GPD = {"sizes": {"k": 1000, "n": 2000, "runs": 1000}, "method": "gpd"}
 _TRIMMED = spacings(sp.Piecewise((R(4, 3), u > R(1, 4)), (0, True)))
 
 RIVALS = [
@@ -120,7 +119,7 @@ RIVALS = [
         "variance of the generalized Pareto shape",
         (1 + gamma) ** 2,
         Variance(GPD_SHAPE),
-        experiment=of_index("variance", FRECHET, **_GPD),
+        experiment=of_index("variance", FRECHET, {"k": 1000, "n": 2000, "runs": 1000}, method="gpd"),
     ),
     claim(
         "gpd-bias",

@@ -180,11 +180,8 @@ def winners(estimators: Any, *, gamma: Any = None, rho: Any = None, **parameters
     **parameters : float
         A value for any other symbol.
     """
-    if (
-        isinstance(estimators, str)
-        or not isinstance(estimators, Iterable)
-        or len(estimators := _labelled(estimators)) < 2
-    ):
+    estimators = _labelled(estimators)
+    if len(estimators) < 2:
         raise InputError("estimators must be a list of two or more, or a dict from a label to each.")
     laws = _comparable([_law(each) for each in estimators.values()])
     gammas, rhos = (
@@ -203,7 +200,9 @@ def winners(estimators: Any, *, gamma: Any = None, rho: Any = None, **parameters
     return Winners(gammas, rhos, tuple(estimators), winner)
 
 
-def _labelled(estimators: Iterable[Any]) -> dict[str, Any]:
+def _labelled(estimators: Any) -> dict[str, Any]:
+    if isinstance(estimators, str) or not isinstance(estimators, Iterable):
+        return {}
     if isinstance(estimators, Mapping):
         return {str(label): each for label, each in estimators.items()}
     return {str(each.expression if isinstance(each, Law) else each): each for each in estimators}
