@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Reals, Truths
+from ..arrays import Reals, Truths, reals
 from ..notes import Notes
 from ..tail.fits import Curve, ParetoFit, Term
 from ..tail.generalized_pareto import GeneralizedParetoFit
@@ -25,7 +25,7 @@ def root_sum_of_squares(values: list[Reals]) -> Reals:
 
 def curve_integral(weight: Weight, share: Reals, curve: Curve) -> Reals:
     terms = (c * weight.tail_integral(share, exponent, logs) for c, exponent, logs in curve)
-    return weight.direction * np.asarray(reduce(np.add, terms))
+    return reals(weight.direction * reduce(np.add, terms))
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class FittedTail:
 
     @cached_property
     def _mass(self) -> Reals:
-        return self.weight.direction * np.asarray(self.weight.cumulative(self.share))
+        return reals(self.weight.direction * self.weight.cumulative(self.share))
 
     @cached_property
     def _fitted_integral(self) -> Reals:
