@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from evtmean.arrays import Floats
 from evtmean.data.inputs import as_column, as_floats
@@ -16,9 +15,8 @@ from evtmean.options import whole_number
 from evtmean.tail.choice import choose_k
 from evtmean.tail.statistics import Tail, TailAtK
 
-from ..engine.statistics import Implicit
-from ..engine.symbols import Expr, by_name, fraction, gamma, rho, y
-from ..evaluation import evaluate
+from ..engine.symbols import Expr, by_name, fraction
+from ..evaluation import check_runnable, evaluate
 from ..language.parser import as_estimator
 from ..law import Law
 from . import comparison
@@ -120,16 +118,7 @@ def estimator(expression: Any, **parameters: Any) -> Estimator:
         expression.expression if isinstance(expression, Law | Estimator) else expression
     )
     expression = expression.xreplace(by_name(expression.free_symbols - {fraction}, parameters))
-    # The limits of unknowns may keep gamma and rho: they only say where the search starts.
-    needed = expression.xreplace({each: each.args[0] for each in expression.atoms(Implicit)}).free_symbols
-    needed |= {s for each in expression.atoms(Implicit) for s in each.args[2].free_symbols - {gamma, rho}}
-    if missing := sorted(s.name for s in needed - {fraction, y} if not s.is_Dummy):
-        raise InputError(
-            f"To run on data, {expression} needs a value for {', '.join(missing)}. Write a number in its "
-            f"place, or pass {missing[0]}=..."
-        )
-    if expression.has(AppliedUndef, sp.Integral):
-        raise InputError(f"To run on data, {expression} needs its kernel and integrals written out.")
+    check_runnable(expression)
     if expression.has(sp.nan, sp.zoo):
         raise InputError(f"The estimator is undefined at {parameters}.")
     return Estimator(expression, name)

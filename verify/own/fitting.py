@@ -26,6 +26,7 @@ from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
 from evtmean.tail.statistics import Tail
 
+from ..engine import symbols
 from ..engine.statistics import (
     AtLevel,
     BodySum,
@@ -80,7 +81,7 @@ class _GivenTheBody:
 @lru_cache(maxsize=128)
 def _given_the_body(expression: Expr) -> _GivenTheBody:
     fixed = {each: sp.Dummy(str(each), real=True) for each in expression.atoms(BodySum, WeightedBody)}
-    fixed |= {each: sp.Dummy(str(each), positive=True) for each in (threshold, fraction)}
+    fixed |= {each: sp.Dummy(str(each), positive=True) for each in (threshold, fraction, symbols.k)}
     # At another level these names mean other things, and an order statistic keeps its ratio to the threshold.
     swaps = fixed | {
         each: each * (fixed[threshold] / threshold if each.args[0] == threshold else 1)
