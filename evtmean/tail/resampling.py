@@ -70,11 +70,11 @@ class FunctionFitter(Fitter):
         )
         if as_index:
             return super().outcome(tails, from_fits, quantity, notes)
-        pareto = from_fits([tail], [ParetoFit(gamma=tail.hill, k=tail.k, scale=tail.hill)], Notes())
+        pareto = from_fits([tail], [ParetoFit(gamma=tail.hill, k=tail.k, scale=tail.hill)], notes)
         notes.warn(
-            f"infinite-{tail.side}",
-            f"Under a Pareto tail with Hill's index the {quantity} is infinite at this k. The function's "
-            "value is given as it is, but it may have passed through a pole.",
+            "past-pole",
+            "That fit is Hill's. The function's own value is given as it is, but it may have passed through "
+            "a pole.",
             np.isinf(pareto.estimate),
         )
         halves = self._halves(tail, 1, notes, pareto.uncertainty)

@@ -100,7 +100,7 @@ def test_a_result_of_a_lambda_can_be_pickled(frechet):
 def test_a_function_past_its_pole_is_flagged():
     result = em.mean(em.datasets.danish(), method=peng, k=3)
     assert result.estimate == pytest.approx(-11.68, abs=0.005)
-    assert "infinite-right" in [note.kind for note in result.notes]
+    assert "past-pole" in [note.kind for note in result.notes]
     assert result.confidence_interval().high == np.inf
     assert em.mean(em.datasets.danish(), method=paper.peng_mean, k=3).estimate == np.inf
 

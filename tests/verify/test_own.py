@@ -10,6 +10,7 @@ import sympy as sp
 
 import evtmean as em
 from evtmean import verify as v
+from evtmean.verify.own.standard import STANDARD
 
 X = np.asarray(em.datasets.danish())
 PENG = "body_sum() + fraction*threshold/(1 - log_moment(1))"
@@ -208,13 +209,30 @@ def test_pengs_formula_on_a_light_tail_keeps_the_bodys_noise(student):
         ("1/log_moment(1)", em.tail_index, "tends to 1/gamma"),
         (PENG, em.tail_index, "neither gamma nor this tail index"),
         (WEISSMAN, em.mean, "neither gamma nor this mean"),
-        (WEISSMAN, lambda x, **options: em.quantile(x, 0.9995, **options), "neither gamma nor this quantile"),
+        (WEISSMAN, lambda x, **options: em.quantile(x, 0.9999, **options), "neither gamma nor this quantile"),
         ("spacings(1/(2*sqrt(u)))", em.mean, "no derived law"),
     ],
 )
 def test_a_formula_for_something_else_is_refused(formula, function, cause):
     with pytest.raises(em.InputError, match=cause):
         function(X, method=v.estimator(formula), k=200)
+
+
+def test_a_measure_with_a_correction_is_used_as_it_is():
+    own = v.estimator(PENG.replace(HILL, f"{HILL}*(1 - fraction/4)"))
+    with pytest.warns(em.EvtmeanWarning, match="used as it is"):
+        result = em.mean(X, method=own, k=200)
+    plain = em.mean(X, method="peng", k=200)
+    assert result.estimate == pytest.approx(own(X, k=200))
+    assert figures(result)[2:] - result.estimate == pytest.approx(figures(plain)[2:] - plain.estimate)
+
+
+def test_amse_does_not_run_to_n_where_the_bias_is_nearly_removed():
+    x = np.random.default_rng(0).exponential(size=20_000) ** -0.6
+    result = em.tail_index(x, method=v.estimator(STANDARD["least-squares"], rho=em.second_order(x).rho))
+    assert "amse-right" in kinds(result)
+    assert em.choose_k(x) < result.k < 0.6 * len(x)
+    assert result.estimate == pytest.approx(0.6, abs=0.03)
 
 
 def test_a_bare_expression_is_pointed_to_estimator():

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from evtmean import formulas
 from evtmean.arrays import Reals
 from evtmean.batch import Outcome
 from evtmean.errors import InputError
@@ -24,7 +25,8 @@ from evtmean.tail.fits import ParetoFit
 from evtmean.tail.fitter import Fitter, FromFits
 from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
-from evtmean.tail.statistics import Tail
+from evtmean.tail.statistics import Tail, TailAtK
+from evtmean.uncertainty import Limits, Uncertainty
 
 from ..engine import symbols
 from ..engine.statistics import (
@@ -45,8 +47,9 @@ from .numeric import Values, in_blocks, law_of, value_at
 
 # Halley's method is exact at once for a plug-in mean or premium, and triples its digits for the rest.
 _MOST_STEPS = 40
-# A formula may round ranks its own way. A gap from the package's measure of this many errors is immaterial.
-_IMMATERIAL = 0.1
+# Gaps from the package's measure, in standard errors: one that rounding ranks another way can explain, and
+# one that no correction for bias can.
+_IMMATERIAL, _ANOTHER_QUANTITY = 0.1, 3.0
 # A denominator this far below its limit is a rounded zero.
 _ROUNDING = 1e-12
 
@@ -78,10 +81,22 @@ class _GivenTheBody:
     denominators: dict[Expr, Expr]  # each with its limit
 
 
+def _is_gamma(limit: Expr) -> bool:
+    return bool(sp.simplify(limit - gamma) == 0)
+
+
+def _held_fixed(expression: Expr) -> dict[Expr, Expr]:
+    """An estimator of gamma needs nothing held, even if it is written in order statistics or in k/n."""
+    levels = (*expression.atoms(BodySum, WeightedBody), threshold, fraction, symbols.k)
+    with suppress(InputError):
+        if not is_measure(expression) or _is_gamma(law_of(expression).limit):
+            return {each: each for each in levels}
+    return {each: sp.Dummy(str(each), positive=each.is_positive, real=True) for each in levels}
+
+
 @lru_cache(maxsize=128)
 def _given_the_body(expression: Expr) -> _GivenTheBody:
-    fixed = {each: sp.Dummy(str(each), real=True) for each in expression.atoms(BodySum, WeightedBody)}
-    fixed |= {each: sp.Dummy(str(each), positive=True) for each in (threshold, fraction, symbols.k)}
+    fixed = _held_fixed(expression)
     # At another level these names mean other things, and an order statistic keeps its ratio to the threshold.
     swaps = fixed | {
         each: each * (fixed[threshold] / threshold if each.args[0] == threshold else 1)
@@ -94,7 +109,7 @@ def _given_the_body(expression: Expr) -> _GivenTheBody:
             f"{text(expression)} has no derived law, and so no interval. {error} For one by resampling, pass "
             "a plain function: method=lambda x, k: own(x, k)."
         ) from None
-    limit = gamma if sp.simplify(law.limit - gamma) == 0 else law.limit
+    limit = gamma if _is_gamma(law.limit) else law.limit
     unknown = sp.Tuple(limit, law.scale, law.variance).free_symbols - {gamma, rho, *fixed.values()}
     if unknown or (limit != gamma and not is_measure(expression)):
         raise InputError(
@@ -220,16 +235,27 @@ class FormulaFitter(Fitter):
             tails[-1].sign * v for name, v in outcome.details.items() if name.startswith("formula_value")
         )
         finite = np.isfinite(outcome.estimate)
-        gap = np.where(finite, np.abs(value - outcome.estimate), 0.0)
-        if np.any(gap > 1e-9 * np.abs(value)) and np.any(
-            gap > _IMMATERIAL * outcome.uncertainty.standard_error
-        ):
+        shift = np.where(finite, value - outcome.estimate, 0.0)
+        self._note_the_body(outcome.tails[0].gamma, finite, notes)
+        if np.all(np.abs(shift) <= 1e-9 * np.abs(value)):
+            return outcome
+        # An error grows with its estimate, so it is taken at the smaller of the two.
+        smaller = np.minimum(np.abs(value / outcome.estimate), 1)
+        errors = np.abs(shift) / (outcome.uncertainty.standard_error * smaller)
+        if np.mean(errors[finite] > _ANOTHER_QUANTITY) > 0.5:
             raise InputError(
                 f"{self.label} estimates neither gamma nor this {quantity}: under a Pareto tail it tends to "
                 "another value. Check the measure, and the levels written in the formula."
             )
-        self._note_the_body(outcome.tails[0].gamma, finite, notes)
-        return replace(outcome, estimate=np.where(finite, value, outcome.estimate))
+        notes.warn(
+            "off-target",
+            f"Under an exact Pareto tail the formula misses this {quantity} by more than {_IMMATERIAL:g} "
+            "standard errors. A correction for bias does that, and so does a wrong level in the formula. It "
+            "is used as it is.",
+            errors > _IMMATERIAL,
+        )
+        estimate = np.where(finite, value, outcome.estimate)
+        return replace(outcome, estimate=estimate, uncertainty=_Shifted(outcome.uncertainty, shift))
 
     def _note_the_body(self, index: Reals, finite: Any, notes: Notes) -> None:
         with suppress(InputError):  # then no law was derived that a user could take this one for
@@ -244,20 +270,46 @@ class FormulaFitter(Fitter):
 
 
 @dataclass(frozen=True)
+class _Shifted:
+    original: Uncertainty
+    shift: Reals
+
+    @property
+    def standard_error(self) -> Any:
+        return self.original.standard_error
+
+    def limits(self, level: float, method: str) -> Limits:
+        low, high = self.original.limits(level, method)
+        return low + self.shift, high + self.shift
+
+
+@dataclass(frozen=True)
 class _LeastError:
-    """The rule "amse" for a formula: its own law's best k, at estimates of gamma, rho and beta."""
+    """The rule "amse" for a formula: its own law's best k, at Hill's estimate and those of rho and beta.
+
+    Where the bias of first order nearly vanishes, that k runs to n, and the next order takes over. So it is
+    held to the best k for a bias like Hill's with A/gamma squared, which is of that order.
+    """
 
     fitter: FormulaFitter
     name = "amse"
 
     def __call__(self, search: Search) -> float:
-        hills = RULES[self.name](search)
+        n, hills, kind = search.sample.n, RULES[self.name](search), f"amse-{search.side}"
         second, beta = rho_and_beta(search.sample, search.side, None, search.notes)
-        pilot = search.hill_path(search.clipped(hills))[-1]
+        pilot = TailAtK.of(search.sample, search.side, search.clipped(hills))
+        factor = self.fitter(pilot, Notes()).variance_factor
+        most = formulas.optimal_k(n, 2 * second, beta**2 / np.sqrt(factor if 0 < factor < np.inf else 1))
         try:
-            return float(
-                optimal_k(self.fitter.expression, search.sample.n, gamma=pilot, rho=second, beta=beta)
-            )
+            point = {"gamma": pilot.hill, "rho": second, "beta": beta}
+            best = optimal_k(self.fitter.expression, n, **point) if self.fitter.has_bias else np.inf
         except InputError as error:
-            search.notes.tell(f"amse-{search.side}", f"{error} The best k for Hill's estimator was used.")
+            search.notes.tell(kind, f"{error} The best k for Hill's estimator was used.")
             return hills
+        search.notes.tell(
+            kind,
+            "The formula has little or no bias of first order here, so k was chosen for one of second order, "
+            "of a usual size.",
+            most < min(best, search.high),
+        )
+        return float(min(best, most))
