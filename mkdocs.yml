@@ -18,6 +18,7 @@ markdown_extensions:
   - admonition
   - pymdownx.superfences
   - pymdownx.highlight
+  - pymdownx.snippets: {check_paths: true}
   - pymdownx.arithmatex: {generic: true}
 plugins:
   - search

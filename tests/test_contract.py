@@ -41,23 +41,31 @@ class Case(NamedTuple):
 
     @property
     def degree(self):
-        return 0 if "index" in self.function else 1
+        return 0 if self.function in ("tail_index", "exceedance_probability") else 1
 
     @property
     def tolerance(self):
-        return 1e-6 if self.options.get("method") == "cml" else 1e-9
+        return 1e-6 if self.options.get("method") in ("cml", "gpd") else 1e-9
+
+    def in_unit(self, scale):
+        levels = {name: self.options[name] * scale for name in LEVELS if name in self.options}
+        return Case(self.function, self.options | levels)
 
 
 def triangle(u):
     return 2 * (1 - u)
 
 
+LEVELS = ("attachment", "limit", "level")
+RIVALS = ["gpd", "epd", "mean-of-order-p", "trimmed-hill", "pickands"]
 RISK_METHODS = ["auto", "weissman", "reduced-bias", "least-squares", "cml", "empirical"]
 RISKS = {
     "quantile": {"p": 0.995},
     "expected_shortfall": {"p": 0.95},
     "hazard_premium": {"r": 0.9},
     "two_sided_deviation": {"r": 0.85},
+    "layer_premium": {"attachment": 2.0, "limit": 30.0},
+    "exceedance_probability": {"level": 12.0},
 }
 CASES = [
     *(
@@ -71,6 +79,10 @@ CASES = [
     ),
     Case("tail_index", {"method": "caeiro-gomes", "theta": 2, "alpha": 2}),
     *(Case(name, {"method": m, **argument}) for name, argument in RISKS.items() for m in RISK_METHODS),
+    *(Case(name, {"method": m}) for name in ("mean", "tail_index") for m in RIVALS),
+    *(Case(name, {"method": "gpd", **argument}) for name, argument in RISKS.items()),
+    Case("layer_premium", {"method": "hill", "attachment": -3.0, "limit": np.inf}),
+    Case("tail_index", {"method": "auto"}),
 ]
 each_case = pytest.mark.parametrize("case", CASES, ids=str)
 
@@ -98,7 +110,8 @@ ks = st.integers(10, 40)
 @given(x=samples(), k=st.none() | ks, power=st.sampled_from([-150, -7, 3, 150]))
 def test_results_scale_with_the_data(case, x, k, power):
     scale = 1.7 * 10.0**power
-    assert_same(figures(case.at(x * scale, k=k)) / scale**case.degree, figures(case.at(x, k=k)), case, 1e-3)
+    scaled = case.in_unit(scale).at(x * scale, k=k)
+    assert_same(figures(scaled) / scale**case.degree, figures(case.at(x, k=k)), case, 1e-3)
 
 
 @each_case
@@ -117,7 +130,9 @@ def test_a_path_equals_single_estimates(case, x, chosen):
     assert_same(figures(case.along(x, k=chosen)), expected, case, 1e-3)
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if c.has_path and c.options["method"] != "cml"], ids=str)
+@pytest.mark.parametrize(
+    "case", [c for c in CASES if c.has_path and c.options["method"] not in ("cml", "gpd", "epd")], ids=str
+)
 def test_the_default_path_equals_single_estimates(case, student):
     path = case.along(student)
     for at in (10, len(path) // 2, len(path) - 1):
@@ -134,7 +149,9 @@ def test_a_batch_equals_a_loop(case, first, second, k, axis):
 
 
 @pytest.mark.parametrize(
-    "case", [c for c in CASES if c.function not in ("expected_shortfall", "hazard_premium")], ids=str
+    "case",
+    [c for c in CASES if c.function in ("mean", "quantile", "tail_index", "two_sided_deviation")],
+    ids=str,
 )
 @few
 @given(x=samples(), k=st.none() | ks)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ..data.sample import EVERYTHING, Sample
-from ..default.sides import Side, modelled_sides
+from ..default.fit import Fit
 from ..notes import Notes
 from ..tail.fitter import Fitter
-from ..tail.methods import FitOptions, Method, make_fitter, warn_unused
+from ..tail.methods import FIT_NAMES, FitOptions, Method, make_fitter, warn_unused
 from ..tail.selection import Cut, as_counts, k_for_each_side, select_tail, sides_to_fit
 from ..tail.statistics import TailAtK
 
@@ -40,7 +40,9 @@ class Approach:
         names = dict.fromkeys(("auto", *EMPIRICAL)) | dict(own_names)
         fit = names.get(method, method) if isinstance(method, str) else method
         if fit is not None or method is None:
-            fitter = make_fitter(fit, notes, others=names, method=method, **options)
+            fitter = make_fitter(
+                fit, notes, others=[name for name in names if name not in FIT_NAMES], method=method, **options
+            )
             return cls(fitter.label, fitter, fitter.cuts(k, threshold))
         if unknown := options.keys() - FitOptions.__optional_keys__:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
@@ -64,7 +66,7 @@ class Fitting:
     sample: Sample
     notes: Notes
     _tails: dict[str, list[TailAtK]] = field(default_factory=dict)
-    _models: dict[str, list[Side]] = field(default_factory=dict)
+    _models: dict[str, Fit] = field(default_factory=dict)
 
     def tails(self, tail: str) -> list[TailAtK]:
         if tail not in self._tails:
@@ -73,8 +75,8 @@ class Fitting:
             self._tails[tail] = [select_tail(self.sample, side, cuts[side], self.notes) for side in sides]
         return self._tails[tail]
 
-    def model(self, tail: str) -> list[Side]:
+    def model(self, tail: str) -> Fit:
         if tail not in self._models:
             counts = as_counts(self.approach.cuts, self.sample, tail)
-            self._models[tail] = modelled_sides(self.sample, counts or None, tail, self.notes)
+            self._models[tail] = Fit.of(self.sample, counts or None, tail, self.notes)
         return self._models[tail]

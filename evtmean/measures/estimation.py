@@ -11,7 +11,6 @@ from ..batch import Outcome, as_path, join, stack
 from ..data.inputs import as_floats
 from ..data.prepare import as_sample
 from ..data.sample import Sample
-from ..default.averaged import average_over
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of
@@ -70,10 +69,10 @@ class Measure:
         return integrate_fits(tails[0].sample, self.weight, self.quantity, tails, fits, notes)
 
     def empirical(self, sample: Sample, notes: Notes) -> Outcome:
-        return empirical(sample, self.weight)
+        return empirical(sample, self.weight, notes)
 
     def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
-        return average_over(fitting.sample, self.weight, fitting.model(tail), self.quantity, notes)
+        return fitting.model(tail).outcome(self.weight, self.quantity, notes)
 
     def along(self, sample: Sample, fitter: Fitter, k: Any, tail: str, notes: Notes) -> Outcome:
         """Each k fits the tails that it would alone, so a signed sample's path may lose a tail at large k."""

@@ -8,7 +8,7 @@ from ..tail.methods import Method
 from .estimation import Measure, estimate_measure, measure_path
 from .weights import MEAN
 
-_MEAN = Measure(
+MEAN_MEASURE = Measure(
     "mean",
     MEAN,
     {
@@ -20,7 +20,7 @@ _MEAN = Measure(
         "sample": None,
     },
 )
-MEAN_METHODS = ("auto", *_MEAN.methods)
+MEAN_METHODS = ("auto", *MEAN_MEASURE.methods)
 
 
 def mean(
@@ -95,7 +95,7 @@ def mean(
     """
     options.update(kernel=kernel, rho=rho, threshold=threshold, by=by)
     return estimate_measure(
-        _MEAN, x, method=method, k=k, tail=tail, axis=axis, nan_policy=nan_policy, **options
+        MEAN_MEASURE, x, method=method, k=k, tail=tail, axis=axis, nan_policy=nan_policy, **options
     )
 
 
@@ -113,4 +113,4 @@ def mean_path(
 ) -> Path:
     """Return `mean` along k, for any method but "auto" and "sample". ``k`` is as in `tail_index_path`."""
     options.update(kernel=kernel, rho=rho, threshold=threshold)
-    return measure_path(_MEAN, x, method=method, k=k, tail=tail, nan_policy=nan_policy, **options)
+    return measure_path(MEAN_MEASURE, x, method=method, k=k, tail=tail, nan_policy=nan_policy, **options)

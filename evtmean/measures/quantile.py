@@ -10,7 +10,6 @@ import numpy as np
 from ..arrays import Numbers
 from ..batch import Outcome
 from ..data.sample import Sample
-from ..default.sides import Side
 from ..errors import InputError
 from ..notes import Notes
 from ..options import real_number
@@ -58,20 +57,13 @@ class _Quantile(Measure):
         )
         return replace(self.empirical(top.sample, notes), tails=[summary(top, fit.gamma)])
 
-    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
-        sides = fitting.model(tail)
-        if sides and _needs_a_model(sides[0], self._least_k(fitting.sample.n)):
-            return super().default(fitting, tail, notes)
-        notes.tell("in-body", "The quantile is the sample's own, with a distribution-free interval.")
-        return replace(self.empirical(fitting.sample, notes), details={"probability_infinite": 0.0})
-
     def empirical(self, sample: Sample, notes: Notes) -> Outcome:
         notes.warn(
             "beyond-sample",
             "The quantile lies beyond the sample, so the estimate is only its most extreme value.",
             sample.n * self.weight.beyond < 1 - 1e-9,
         )
-        return empirical(sample, self.weight)
+        return empirical(sample, self.weight, notes)
 
     def along(self, sample: Sample, fitter: Fitter, k: Any, tail: str, notes: Notes) -> Outcome:
         least = max(fitter.least_k, self._least_k(sample.n))
@@ -80,13 +72,6 @@ class _Quantile(Measure):
         except InputError as error:
             raise InputError(f"{error} A path of this quantile starts at k = {least}.") from None
         return self._stretch(sample, fitter, ks, [tail], notes)
-
-
-def _needs_a_model(side: Side, rank: int) -> bool:
-    """With many values beyond it, or ties that may be an atom, an order statistic serves better."""
-    nearby = side.distances[rank // 2 : 2 * rank]
-    among_ties = rank >= 10 and 2 * len(np.unique(nearby)) < len(nearby)
-    return rank <= min(side.k, 30) and not among_ties
 
 
 def _quantile(p: float) -> Measure:

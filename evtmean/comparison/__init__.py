@@ -1,0 +1,1 @@
+"""The means of two samples, side by side."""

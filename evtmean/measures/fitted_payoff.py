@@ -1,0 +1,208 @@
+"""The mean of a payoff under named fits: the empirical body's, plus what each fitted tail adds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Numbers
+from ..batch import Outcome
+from ..notes import Notes
+from ..tail.fits import Curve, ParetoFit, Term
+from ..tail.generalized_pareto import GeneralizedParetoFit
+from ..tail.outcome import summary
+from ..tail.statistics import Tail
+from ..uncertainty import (
+    Limits,
+    around,
+    no_asymptotic_interval,
+    normal_limits,
+    normal_quantile,
+    skewed_limits,
+)
+from .body import Body
+from .curve_law import Change, CurveLaw, rises, tilted
+from .empirical import BinomialUncertainty
+from .fitted_tail import root_sum_of_squares
+from .payoffs import Payoff
+from .weights import MEAN
+
+# A payoff that can reach this multiple of its mean has, to six digits, the interval of one with no end.
+_AS_GOOD_AS_ENDLESS = 1e6
+
+
+def mean_payoff(
+    payoff: Payoff,
+    tails: Sequence[Tail],
+    fits: Sequence[ParetoFit],
+    quantity: str,
+    notes: Notes,
+) -> Outcome:
+    sample = tails[0].sample
+    parts = [PaidTail.of(tail, fit, payoff, quantity, notes) for tail, fit in zip(tails, fits, strict=True)]
+    summaries = [summary(tail, fit.gamma) for tail, fit in zip(tails, fits, strict=True)]
+    body = Body(
+        sample, MEAN, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries}, payoff
+    )
+    inside = body.value()
+    estimate = np.clip(inside + sum(part.sign * part.excess for part in parts), 0, payoff.most)
+    jumps = {p.side: p.sign * np.where(np.isfinite(p.excess), p.excess / p.law.share, 0.0) for p in parts}
+    uncertainty = PayoffUncertainty(
+        estimate, inside, body.standard_error(jumps), sample.n, payoff.most, parts
+    )
+    details = {
+        name + ("_left" if tail.side == "left" else ""): value
+        for tail, fit in zip(tails, fits, strict=True)
+        for name, value in fit.details.items()
+    }
+    return Outcome(estimate, uncertainty, summaries, details)
+
+
+@dataclass(frozen=True)
+class PaidTail:
+    """A fitted tail under a payoff. ``noise`` is the sampling error of its curve, as in `ParetoFit`."""
+
+    side: str
+    payoff: Payoff
+    law: CurveLaw
+    noise: list[Curve]
+    gamma: Numbers
+    scale: Numbers
+    gamma_error: Numbers
+    two_parameters: GeneralizedParetoFit | None
+
+    @classmethod
+    def of(cls, tail: Tail, fit: ParetoFit, payoff: Payoff, quantity: str, notes: Notes) -> Self:
+        two_parameters = fit if isinstance(fit, GeneralizedParetoFit) else None
+        pareto = ParetoFit(gamma=tail.hill, k=tail.effective_k, scale=tail.hill)
+        failed = np.False_ if two_parameters else ~rises(fit.curve()) & (fit.gamma != pareto.gamma)
+        notes.warn(
+            f"broke-down-{tail.side}",
+            f"The fitted curve of the {tail.side} tail turns back, so the plain Pareto tail with Hill's "
+            "index was used. Try a larger k, or method='gpd'.",
+            failed,
+        )
+
+        def either(fitted: Curve, instead: Curve) -> Curve:
+            if not np.any(failed):
+                return fitted
+            sets = ((fitted, ~failed), (instead, failed))
+            return [
+                Term(np.where(on, c, 0), np.where(on, g, 0), m) for curve, on in sets for c, g, m in curve
+            ]
+
+        first, *others = fit.noise()
+        part = cls(
+            tail.side,
+            payoff,
+            CurveLaw(tail.threshold, tail.share, either(fit.curve(), pareto.curve())),
+            [either(first, pareto.noise()[0]), *(either(curve, []) for curve in others)],
+            np.where(failed, pareto.gamma, fit.gamma),
+            np.where(failed, pareto.scale, fit.scale),
+            np.where(failed, pareto.gamma_error, fit.gamma_error),
+            two_parameters,
+        )
+        notes.warn(
+            f"infinite-{tail.side}",
+            f"The fitted gamma of the {tail.side} tail is at least 1, so with no limit the {quantity} is "
+            "infinite under this fit. Look at other k before concluding that it is.",
+            np.isinf(part.excess),
+        )
+        return part
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.side == "right" else -1
+
+    def _paid(self, curve: Curve) -> Numbers:
+        return self.payoff.beyond(CurveLaw(self.law.threshold, self.law.share, curve), self.side)
+
+    @cached_property
+    def excess(self) -> Numbers:
+        """Where the fit has no estimate, the whole tail counts as infinitely far out."""
+        return np.where(np.isinf(self.gamma), self._paid([Term(1.0, 1e300)]), self._paid(self.law.curve))
+
+    def _change(self, by: Curve) -> Numbers:
+        return self.payoff.beyond(Change(self.law, by), self.side)
+
+    @cached_property
+    def _errors(self) -> list[Numbers]:
+        return [self._change(curve) for curve in self.noise]
+
+    @property
+    def standard_error(self) -> Numbers:
+        error = root_sum_of_squares(self._errors)
+        return np.where(np.isnan(error), np.inf, error)
+
+    def excess_limits(self, level: float) -> Limits:
+        """Move the curve as changes the payoff most, on the scale of the index, where errors are normal."""
+        error = self.standard_error
+        usable = np.isfinite(self.excess + error) & (error > 0)
+        if self.two_parameters:
+            way = [np.where(usable, e / error, past) for e, past in zip(self._errors, (1, 0), strict=True)]
+            z = normal_quantile(level)
+            curves = [self.two_parameters.moved([step * each for each in way])[1] for step in (-z, z)]
+        else:
+            slope = self._change([Term(-c, g, m + 1) for c, g, m in self.law.curve])
+            as_gamma = np.where(usable & (slope > 0), error / slope, self.gamma_error)
+            curves = [tilted(self.law.curve, by) for by in skewed_limits(0.0, as_gamma, self.scale, level)]
+        low, high = map(self._paid, curves)
+        known = np.isfinite(self.gamma + self.gamma_error)
+        return np.where(known, low, 0.0), np.where(known, high, self._paid([Term(1.0, 1e300)]))
+
+
+@dataclass(frozen=True)
+class PayoffUncertainty:
+    """The body's error, which includes that of each tail's share, and the curves' independent errors."""
+
+    estimate: Numbers
+    body_value: Numbers
+    body_error: Numbers
+    n: int
+    most: float
+    tails: Sequence[PaidTail]
+
+    @property
+    def standard_error(self) -> Numbers:
+        error = root_sum_of_squares([self.body_error, *(tail.standard_error for tail in self.tails)])
+        low, high = self._body_limits(0.6827)
+        return np.where(error > 0, error, (high - low) / 2)
+
+    def _body_limits(self, level: float) -> Limits:
+        """Clopper and Pearson's, for the number of all-or-nothing payoffs that would be as precise."""
+        top = np.where(
+            self.estimate > 0, np.minimum(self.most, _AS_GOOD_AS_ENDLESS * self.estimate), self.most
+        )
+        share = np.where(self.estimate > 0, self.estimate / top, 0.0)
+        size = np.where(self.body_error > 0, 1 + share * (1 - share) / (self.body_error / top) ** 2, self.n)
+        low, high = BinomialUncertainty(share, size).limits(level, "skewed")
+        return np.where(low > 0, low * top, 0.0), high * top
+
+    def limits(self, level: float, method: str) -> Limits:
+        if method == "asymptotic":
+            raise no_asymptotic_interval("a layer or a probability")
+        if method == "normal":
+            return normal_limits(self.estimate, self.standard_error, level)
+        lows, highs = ([limit] for limit in self._body_limits(level))
+        for tail in self.tails:
+            rest = self.body_value + sum(
+                other.sign * other.excess for other in self.tails if other is not tail
+            )
+            low, high = (rest + tail.sign * limit for limit in tail.excess_limits(level)[:: tail.sign])
+            lows.append(low)
+            highs.append(high)
+        return around(self.estimate, self._combined(lows, -1), self._combined(highs, 1))
+
+    def _combined(self, limits: Sequence[Numbers], direction: int) -> Numbers:
+        """Add the distances in quadrature, in log odds. From an end of the range, take the furthest."""
+
+        def odds(value: Numbers) -> Numbers:
+            value = np.clip(value, 0, self.most)
+            return np.log(value) - (np.log1p(-value / self.most) if np.isfinite(self.most) else 0.0)
+
+        centre = odds(self.estimate)
+        moved = centre + direction * root_sum_of_squares([odds(limit) - centre for limit in limits])
+        furthest = np.clip(reduce(np.fmax if direction > 0 else np.fmin, limits), 0, self.most)
+        return np.where(np.isfinite(centre), 1 / (np.exp(-moved) + 1 / self.most), furthest)

@@ -1,0 +1,191 @@
+"""The expected loss in a layer, and the probability of exceeding a level."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import scalar_or_array
+from ..batch import Outcome
+from ..data.sample import Sample
+from ..notes import Notes
+from ..options import real_number
+from ..results import Estimate, Path
+from ..tail.fits import ParetoFit
+from ..tail.methods import Method
+from ..tail.statistics import Tail
+from .approach import Fitting
+from .empirical import empirical, share_above
+from .estimation import Measure, estimate_measure, for_each, measure_path
+from .fitted_payoff import mean_payoff
+from .payoffs import Exceeds, Layer, Payoff
+from .risk import RISK_FITS
+from .weights import MEAN
+
+
+@dataclass(frozen=True, kw_only=True)
+class _MeanPayoff(Measure):
+    payoff: Payoff
+
+    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
+        return mean_payoff(self.payoff, tails, fits, self.quantity, notes)
+
+    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        fit, payoff = fitting.model(tail), self.payoff
+        if isinstance(payoff, Exceeds):
+            return fit.exceedance(payoff.low, notes)
+        return fit.layer_outcome(payoff.low, payoff.high, self.quantity, notes)
+
+    def empirical(self, sample: Sample, notes: Notes) -> Outcome:
+        notes.warn(
+            "beyond-sample",
+            f"No value lies above {self.payoff.low:g}, so the sample's own {self.quantity} is 0. A fitted "
+            "tail, such as that of method='auto', can say more.",
+            sample.highest <= self.payoff.low,
+        )
+        if isinstance(self.payoff, Exceeds):
+            return share_above(sample, self.payoff.low)
+        return empirical(sample, MEAN, notes, self.payoff)
+
+
+def _layer(attachment: float, limit: float) -> Measure:
+    layer = Layer(real_number(attachment, "attachment"), real_number(limit, "limit", 0, closed="high"))
+    arguments = {"attachment": layer.low, "limit": layer.most}
+    return _MeanPayoff("layer premium", MEAN, RISK_FITS, arguments, payoff=layer)
+
+
+def _exceedance(level: float) -> Measure:
+    level = real_number(level, "level")
+    return _MeanPayoff("exceedance probability", MEAN, RISK_FITS, {"level": level}, payoff=Exceeds(level))
+
+
+def layer_premium(
+    x: Any,
+    attachment: Any,
+    limit: Any = math.inf,
+    *,
+    method: Method = "auto",
+    k: Any = None,
+    rho: float | str | None = None,
+    tail: str = "auto",
+    axis: int | None = None,
+    nan_policy: str = "raise",
+    threshold: Any = None,
+    by: Any = None,
+    **options: Any,
+) -> Estimate:
+    """Estimate the expected loss in a layer, E min(max(X - attachment, 0), limit), for each value of X.
+
+    Parameters
+    ----------
+    x : array_like or Data
+    attachment : float or list
+        Where the layer begins, within the data or beyond them.
+    limit : float or list
+        The layer's width, and so the most that it pays: "200 in excess of 300" has ``attachment=300`` and
+        ``limit=200``. A finite layer has a finite premium and interval for any gamma. With no limit this is
+        the stop-loss premium, which is infinite when gamma >= 1. The layers of a list share one fit.
+    method, k, rho, tail, axis, nan_policy, threshold, by, **options
+        As in `quantile` and `mean`. Under a named fit, the premiums of adjacent layers add up exactly.
+
+    Examples
+    --------
+    >>> import evtmean as em
+    >>> round(em.layer_premium(em.datasets.danish(), 300, 200, method="hill", k=200).estimate, 5)
+    0.05938
+    """
+    measure = for_each(_layer, attachment=attachment, limit=limit)
+    options.update(rho=rho, threshold=threshold, by=by)
+    return estimate_measure(
+        measure, x, method=method, k=k, tail=tail, axis=axis, nan_policy=nan_policy, **options
+    )
+
+
+def exceedance_probability(
+    x: Any,
+    level: Any,
+    *,
+    rate: float | None = None,
+    method: Method = "auto",
+    k: Any = None,
+    rho: float | str | None = None,
+    tail: str = "auto",
+    axis: int | None = None,
+    nan_policy: str = "raise",
+    threshold: Any = None,
+    by: Any = None,
+    **options: Any,
+) -> Estimate:
+    """Estimate P(X > level), which is the inverse of `quantile`.
+
+    Parameters
+    ----------
+    x : array_like or Data
+    level : float or list
+        Within the data or beyond them. The levels of a list share one fit.
+    rate : float, optional
+        The number of values in a year. With it, the return period is in years.
+    method, k, rho, tail, axis, nan_policy, threshold, by, **options
+        As in `quantile` and `mean`.
+
+    Returns
+    -------
+    Estimate
+        ``details["return_period"]`` is the mean wait for a value above the level: in observations, or in
+        years. ``"return_period_low"`` and ``"return_period_high"`` are its 95% limits.
+    """
+    measure = for_each(_exceedance, level=level)
+    per_year = 1.0 if rate is None else real_number(rate, "rate", 0)
+    options.update(rho=rho, threshold=threshold, by=by)
+    result = estimate_measure(
+        measure, x, method=method, k=k, tail=tail, axis=axis, nan_policy=nan_policy, **options
+    )
+    low, high = result.confidence_interval()
+    chances = {"return_period": result.estimate, "return_period_low": high, "return_period_high": low}
+    with np.errstate(all="ignore"):
+        result.details.update(
+            {name: scalar_or_array(np.divide(1 / per_year, p)) for name, p in chances.items()}
+        )
+    result.details.update({} if rate is None else {"rate": per_year})
+    return result
+
+
+def layer_premium_path(
+    x: Any,
+    attachment: float,
+    limit: float = math.inf,
+    *,
+    method: Method = "weissman",
+    k: Any = None,
+    rho: float | str | None = None,
+    tail: str = "auto",
+    nan_policy: str = "raise",
+    threshold: Any = None,
+    **options: Any,
+) -> Path:
+    """Return `layer_premium` along k. ``k`` is as in `tail_index_path`."""
+    options.update(rho=rho, threshold=threshold)
+    return measure_path(
+        _layer(attachment, limit), x, method=method, k=k, tail=tail, nan_policy=nan_policy, **options
+    )
+
+
+def exceedance_probability_path(
+    x: Any,
+    level: float,
+    *,
+    method: Method = "weissman",
+    k: Any = None,
+    rho: float | str | None = None,
+    tail: str = "auto",
+    nan_policy: str = "raise",
+    threshold: Any = None,
+    **options: Any,
+) -> Path:
+    """Return `exceedance_probability` along k. ``k`` is as in `tail_index_path`."""
+    options.update(rho=rho, threshold=threshold)
+    return measure_path(
+        _exceedance(level), x, method=method, k=k, tail=tail, nan_policy=nan_policy, **options
+    )
