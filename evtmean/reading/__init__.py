@@ -34,30 +34,15 @@ def read_column(
     Parameters
     ----------
     source : str, path or open file
-        CSV, TSV, plain text, a spreadsheet, Parquet, JSON, .npy, .rds or .RData, perhaps compressed; or the
-        name of a bundled set. The format is told from the content.
+        A file, whose format is told from its content; or the name of a bundled set.
     column : str or int, optional
         The name, in any letter case, or the position from 1. Needed only if several columns could be meant.
     counts, censored, by : str or int, optional
         Further columns: how often each value occurs, whether it is only a lower limit, and its group.
-    where : str or list of str, optional
-        ``"COLUMN=VALUE"`` keeps only such rows, and ``"COLUMN!=VALUE"`` drops them.
-    table : str or int, optional
-        Among stacked tables: the number from 1, words of the title, or ``"all"``.
-    sheet : str or int, optional
-        The sheet of a workbook, or the object in an R file.
-    header : int, optional
-        The row that holds the names, counted from 1; 0 if there is none.
-    delimiter : str, optional
-        A character, or ``"tab"``, ``"space"`` or ``"none"``.
-    decimal : {"point", "comma"}, optional
-        The decimal mark. The other one then groups thousands.
-    encoding : str, optional
-        The text's encoding.
-    missing : str or list of str, optional
-        Cells that mean no value, besides empty ones, NA and the like.
-    keep_totals : bool, default False
-        Take rows that look like totals as data.
+    **options
+        The commands' options for [reading files](files.md#options), spelt as keywords: ``where``,
+        ``sheet``, ``table``, ``header``, ``delimiter``, ``decimal``, ``encoding``, ``missing`` and
+        ``keep_totals``. One that may be repeated takes a list.
 
     Returns
     -------
@@ -117,16 +102,14 @@ def _read_file(source: Source, settings: Settings) -> Reading:
     # Imported here, so that the bundled sets do not wait for Arrow.
     from evtmean.reading.choice import choose_columns, choose_table
     from evtmean.reading.formats import tables_in
-    from evtmean.reading.rows import extract
-    from evtmean.reading.selection import rows_where
+    from evtmean.reading.rows import extract, rows_where
 
     tables, file_notes = tables_in(load_bytes(source), settings)
     sheet, table, sheet_notes = choose_table(tables, settings)
     if not len(table):
         raise InputError("it has no rows of data. Give a file with numbers below the header.")
     columns, column_notes = choose_columns(table, settings)
-    table = rows_where(
-        replace(table, notes=(*file_notes, *sheet_notes, *table.notes, *column_notes)), settings
-    )
+    table = replace(table, notes=(*file_notes, *sheet_notes, *table.notes, *column_notes))
+    table = rows_where(table, settings) if settings.where else table
     found = extract(table, [table.columns[column.position] for column in columns], settings)
     return replace(found, source=name_of(source), sheet=sheet)

@@ -7,7 +7,7 @@ column of ten million cells has a few dozen shapes.
 import re
 import unicodedata
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum
 from functools import lru_cache
 
 SPACES = " \t\r\n\0\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -36,9 +36,9 @@ def _digits_pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
-_SIGNS = {"": False, "+": False, "-": True}
+_SIGNS = {("", ""): False, ("+", ""): False, ("-", ""): True, ("", "-"): True, ("(", ")"): True}
 _MISSING = re.compile(
-    r"|[-–—]+|[.?]|n\.?/?a\.?|#n/a|#nv|<na>|[-+]?nan|nat|na_(?:real|integer)_|null|\(null\)|none|nil|missing"
+    r"|[-–—]+|\.{1,3}|[?:…]|n\.?/?a\.?|#n/a|#nv|<na>|[-+]?nan|nat|na_(?:real|integer)_|null|\(null\)|none|nil|missing"
     r"|\\n|\(blank\)|k\.a\.|n\.?/?d\.?"
 )
 _ACCOUNTANTS_ZERO = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")
@@ -51,7 +51,7 @@ class Form:
     """How a number is written.
 
     ``cell[start:stop]`` holds its digits and exponent. ``decimals`` holds each decimal mark under which they
-    make a number: both for ``12`` and for ``1,234``, of which only the second is ``marked``.
+    make a number: both for ``12`` and for ``1,234``, of which only the second has ``marks``.
     """
 
     start: int
@@ -59,16 +59,13 @@ class Form:
     negative: bool
     unit: str
     decimals: str
-    marked: bool
+    marks: str
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     """What a cell holds."""
 
-    EMPTY = auto()
-    MISSING = auto()
-    NUMBER = auto()
-    TEXT = auto()
+    EMPTY, MISSING, NUMBER, TEXT = range(4)
 
 
 def shape_of(cell: str) -> str:
@@ -94,27 +91,21 @@ def form_of(shape: str) -> Form | None:
         return None
     digits = found["digits"]
     decimals = "".join(mark for mark, pattern in _DIGITS.items() if pattern.fullmatch(digits))
-    marked = "." in digits or "," in digits
-    if found["exponent"] and marked:
+    marks = "".join(mark for mark in ".," if mark in digits)
+    if found["exponent"] and marks:
         decimals = "".join(mark for mark in decimals if set(digits) <= set("0123456789" + mark))
     units = re.findall(f"{_CURRENCY}|%", f"{found['before']} {found['after']}")
-    negative = _is_negative(_signs(found["before"]), _signs(found["after"]))
+    negative = _SIGNS.get((_signs(found["before"]), _signs(found["after"])))
     if not decimals or negative is None or len(units) > 1:
         return None
     stop = found.start("after") - (len(digits) - len(digits.rstrip("-–")))
     if found["exponent"] and digits.endswith(("-", "–")):
         return None
-    return Form(found.start("digits"), stop, negative, "".join(units), decimals, marked)
+    return Form(found.start("digits"), stop, negative, "".join(units), decimals, marks)
 
 
 def _signs(decoration: str) -> str:
     return "".join("-" if sign in MINUS_SIGNS else sign for sign in decoration if sign in MINUS_SIGNS + "+()")
-
-
-def _is_negative(before: str, after: str) -> bool | None:
-    if (before, after) in (("(", ")"), ("", "-")):
-        return True
-    return None if after else _SIGNS.get(before)
 
 
 def is_accountants_zero(cell: str) -> bool:
@@ -122,6 +113,7 @@ def is_accountants_zero(cell: str) -> bool:
     return _ACCOUNTANTS_ZERO.fullmatch(cell.strip(SPACES)) is not None
 
 
+@lru_cache(maxsize=4096)
 def kind_of(cell: str, missing: frozenset[str] = frozenset()) -> Kind:
     """Classify a cell. ``missing`` holds the user's own words for no value."""
     text = cell.strip(SPACES)

@@ -1,25 +1,25 @@
-"""Which table and which columns are meant. Where several could be, the user is asked."""
+"""Which sheet and which columns are meant. Where several could be, the user is asked."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 
 from evtmean.errors import InputError
-from evtmean.reading.cells import SPACES, Kind, kind_of
+from evtmean.reading.cells import Kind, kind_of
 from evtmean.reading.settings import Settings
-from evtmean.reading.table import Column, Table
+from evtmean.reading.table import FEWEST_IN_A_TABLE, Column, Table, Tables
 from evtmean.reading.words import folded, listed, quoted
-
-Tables = Mapping[str | None, Callable[[], Table]]
 
 _CALENDAR = re.compile(
     r"(.* )?(year|yr|month|quarter|date|timestamp|jahr|monat|datum|année|annee|mois|år|dato|año|fecha|anno)"
 )
-_IDENTIFIER = re.compile(r"(.* )?(id|index|idx|no|nr|number|key|row|obs|code|#)|x|unnamed: 0|rownames")
+_IDENTIFIER = re.compile(r"(.* )?(id|index|idx|no|nr|number|key|row|obs|code|rank|#)|unnamed: 0|rownames")
+_COUNTS = re.compile(r"(.* )?(counts?|freq|frequency|occurrences|times|anzahl|häufigkeit|effectif)|n|f")
 _AMOUNT_WITH_UNIT = re.compile(r"[-+<>~$€£ ]*\d[\d.,]* ?([kKmMB]|bn|mn| [^\d ]+)")
-_FEWEST_IN_A_TABLE = 10
 
 
 def choose_table(tables: Tables, settings: Settings) -> tuple[str | None, Table, list[str]]:
@@ -28,78 +28,61 @@ def choose_table(tables: Tables, settings: Settings) -> tuple[str | None, Table,
     if settings.sheet is not None:
         if not names:
             raise InputError("it has no sheets or objects to choose from. Leave --sheet out.")
-        matches = _matches(settings.sheet, [(name,) for name in names])
-        if len(matches) != 1:
+        if len(matches := _matches(settings.sheet, [(name,) for name in names])) != 1:
             raise InputError(
                 f"--sheet {quoted(settings.sheet)} is not one of {listed(map(quoted, names), 20)}."
             )
         return names[matches[0]], tables[names[matches[0]]](), []
     if not tables:
         raise InputError("it holds no numbers. Give a file with a vector or a table in it.")
-    if len(tables) == 1:
-        ((only, load),) = tables.items()
-        return only, load(), []
-    loaded = {name: _loaded_or_none(tables[name]) for name in names}
-    sizes = {name: _size(table, settings) for name, table in loaded.items()}
-    least = min(_FEWEST_IN_A_TABLE, max(sizes.values()))
-    fitting = [name for name in names if sizes[name] >= least]
-    if len(fitting) > 1:
-        raise InputError(
-            f"it has several sheets or objects: {listed(map(quoted, fitting), 20)}. Choose one with --sheet."
-        )
-    others = listed(quoted(name) for name in names if name != fitting[0])
-    table = loaded[fitting[0]] or tables[fitting[0]]()
-    return fitting[0], table, [f"Passed over, for want of such data: {others}. --sheet chooses."]
-
-
-def _loaded_or_none(load: Callable[[], Table]) -> Table | None:
-    try:
-        return load()
-    except InputError:
-        return None
-
-
-def _size(table: Table | None, settings: Settings) -> int:
-    """How many numbers the table offers, up to some hundreds. One in doubt may be the one meant."""
-    if table is None:
-        return _FEWEST_IN_A_TABLE
-    names = [column.names for column in table.columns]
-    if not all(_matches(name, names) for name in settings.columns if name is not None):
-        return 0
-    return max((_count_numbers(column) for column in table.columns), default=0)
+    # A sheet that cannot be read as it stands may be the one meant.
+    sizes, loaded = dict.fromkeys(tables, FEWEST_IN_A_TABLE), {}
+    for name in names if len(tables) > 1 else ():
+        with suppress(InputError):
+            table = loaded[name] = tables[name]()
+            fits = all(_matches(x, [column.names for column in table.columns]) for x in settings.columns if x)
+            sizes[name] = fits * min(FEWEST_IN_A_TABLE, max(map(_count_numbers, table.columns), default=0))
+    best, *rivals = [name for name, size in sizes.items() if size == max(sizes.values())]
+    if rivals:
+        found = listed((quoted(name or "") for name in (best, *rivals)), 20)
+        raise InputError(f"it has several sheets or objects: {found}. Choose one with --sheet.")
+    others = listed(quoted(name) for name in names if name != best)
+    notes = [f"Passed over, for want of such data: {others}. --sheet chooses."] * bool(others)
+    return best, loaded.get(best or "") or tables[best](), notes
 
 
 def _matches(wanted: str, names: list[tuple[str, ...]]) -> list[int]:
-    """The entries that ``wanted`` names: exactly, loosely, by another row of the header, or by place."""
-    loose = folded(wanted)
-    tests: list[Callable[[tuple[str, ...]], bool]] = [
-        lambda own: wanted in own[:1],
-        lambda own: loose in map(folded, own[:1]),
-        lambda own: loose in map(folded, own),
-    ]
-    for test in tests:
-        if found := [position for position, own in enumerate(names) if test(own)]:
+    """The entries that ``wanted`` names: exactly, loosely, by other rows of the header, or by place."""
+    for found in (
+        [at for at, own in enumerate(names) if wanted in own[:1]],
+        [at for at, own in enumerate(names) if folded(wanted) in map(folded, own[:1])],
+        [at for at, own in enumerate(names) if folded(wanted) in map(folded, (*own, " ".join(own[:2])))],
+    ):
+        if found:
             return found
     return [int(wanted) - 1] if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names) else []
 
 
 def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list[str]]:
     """Each column that was named, or else the only one that could be meant; then the companions."""
-    named = [None if name is None else column_named(table, name) for name in settings.columns]
-    options = ["--column", "--truncated-by"][: len(named)] + [f"--{role}" for role in settings.companions]
-    named += [column_named(table, name, f"--{role}") for role, name in settings.companions.items()]
-    if same := [
-        option for option, each in zip(options, named, strict=True) if each and named.count(each) > 1
-    ]:
+    options = dict(zip(("column", "truncated-by"), settings.columns, strict=False)) | settings.companions
+    named = {
+        f"--{key}": None if name is None else column_named(table, name, f"--{key}")
+        for key, name in options.items()
+    }
+    given = [column for column in named.values() if column is not None]
+    if same := [option for option, column in named.items() if column in given and given.count(column) > 1]:
         raise InputError(f"{' and '.join(same)} name the same column. Name different ones.")
-    wanted = sum(column is None for column in named)
-    if not wanted:
-        return [column for column in named if column is not None], []
-    free = [column for column in table.columns if column not in named]
-    numeric = [column for column in free if _holds_numbers(column, settings) and not _is_index(column, table)]
-    filled = [column for column in free if column.names or any(map(str.strip, column.sample))]
+    if not (wanted := len(named) - len(given)):
+        return given, []
+    filled = [
+        column for column in table.columns if column not in given and (column.names or any(column.sample))
+    ]
+    numeric = [
+        column for column in filled if _holds_numbers(column, settings) and not _is_index(column, table)
+    ]
     candidates = filled if len(filled) == wanted else [column for column in numeric if not _is_label(column)]
-    choose = "Choose with " + " and ".join(options[: len(settings.columns)])
+    choose = "Choose with " + " and ".join(option for option in named if named[option] is None)
     if len(candidates) > wanted:
         raise InputError(f"several columns hold numbers: {_names(candidates)}. {choose}.")
     if len(candidates) < wanted:
@@ -108,15 +91,15 @@ def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list
             f"{_names(filled)}. {choose}, or correct the layout with --delimiter or --header."
         )
     passed = [column for column in numeric if column.names and column not in candidates]
-    notes = (
-        [f"Passed over as row numbers, codes or dates: {_names(passed)}. --column chooses."] if passed else []
+    notes = [f"Passed over as row numbers, codes or dates: {_names(passed)}. --column chooses."] * bool(
+        passed
     )
-    if labels := [column for column in candidates if column.names and _is_label(column)]:
+    if "--counts" not in named and (labels := [x for x in candidates if x.names and _is_label(x)]):
         notes.append(f"Used for want of another, though it may hold row numbers or dates: {_names(labels)}.")
-    return [candidates.pop(0) if column is None else column for column in named], notes
+    return [candidates.pop(0) if column is None else column for column in named.values()], notes
 
 
-def column_named(table: Table, name: str, option: str = "--column") -> Column:
+def column_named(table: Table, name: str, option: str) -> Column:
     """The one column that an option names."""
     matches = _matches(name, [column.names for column in table.columns])
     if len(matches) > 1:
@@ -131,52 +114,64 @@ def column_named(table: Table, name: str, option: str = "--column") -> Column:
     return table.columns[matches[0]]
 
 
+def counts_notes(table: Table, used: Sequence[Column], values: Any, settings: Settings) -> list[str]:
+    """Point out a table of frequencies: values that differ, beside whole numbers that may count them."""
+    if "counts" in settings.companions or len(settings.columns) > 1 or len(table.columns) > FEWEST_IN_A_TABLE:
+        return []
+    free = [x for x in table.columns if x.is_numeric and x not in used[1:] and not _is_index(x, table)]
+    free = [x for x in free if not _CALENDAR.fullmatch(_words(x)) and not _IDENTIFIER.fullmatch(_words(x))]
+    for first, counts in ((a, b) for a in free for b in free if a is not b and used[0] in (a, b)):
+        is_named = _COUNTS.fullmatch(_words(counts)) and (
+            used[1:] or len(set(first.sample)) == len(first.sample)
+        )
+        is_sorted = first is used[0] and len(free) == 2 and (np.diff(values) > 0).all()
+        if (is_named or is_sorted) and _whole_numbers(counts) and not _is_label(counts):
+            return [
+                f"Each row was taken as one value. If {_names([counts])} says how often each value occurs, "
+                f"give --column {_names([first])} --counts {_names([counts])}."
+            ]
+    return []
+
+
 def _names(columns: Sequence[Column]) -> str:
     return listed((quoted(column.name) if column.names else column.name for column in columns), 20)
 
 
+def _words(column: Column) -> str:
+    return folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[.]", " ", column.name))
+
+
 def _count_numbers(column: Column) -> int:
-    return sum(
-        kind_of(cell) is Kind.NUMBER or bool(_AMOUNT_WITH_UNIT.fullmatch(cell)) for cell in column.sample
-    )
+    return sum(kind_of(x) is Kind.NUMBER or bool(_AMOUNT_WITH_UNIT.fullmatch(x)) for x in column.sample)
 
 
 def _holds_numbers(column: Column, settings: Settings) -> bool:
     """Generous, so that a column with bad cells is asked about and not passed over for another."""
     if column.text is None:
-        return not column.is_blank(np.arange(len(column))).all()
-    texts = sum(kind_of(cell, settings.missing) is Kind.TEXT for cell in column.sample)
-    return _count_numbers(column) > texts / 5
+        return bool(column.kinds(np.arange(len(column))).any())
+    return 5 * _count_numbers(column) > sum(kind_of(x, settings.missing) is Kind.TEXT for x in column.sample)
 
 
 def _is_index(column: Column, table: Table) -> bool:
     """R and pandas write row names as a first column without a name."""
-    is_unnamed = (
-        column.position == 0 and not column.names and all(other.names for other in table.columns[1:2])
-    )
-    return column.holds_row_names or (is_unnamed and len(table.columns) > 1 and bool(_whole_numbers(column)))
+    is_unnamed = column.position == 0 and not column.names and any(x.names for x in table.columns[1:2])
+    return column.holds_row_names or (is_unnamed and bool(_whole_numbers(column)))
 
 
 def _whole_numbers(column: Column) -> list[int]:
     """The sampled numbers if all are whole, or else none. pandas writes 1980.0 once a cell is missing."""
-    cells = (cell.strip(SPACES) for cell in column.sample if kind_of(cell) is Kind.NUMBER)
-    digits = [re.sub(r"[.,]0$", "", cell) for cell in cells]
+    digits = [re.sub(r"[.,]0$", "", cell) for cell in column.sample if kind_of(cell) is Kind.NUMBER]
     return list(map(int, digits)) if all(re.fullmatch("[0-9]{1,18}", each) for each in digits) else []
 
 
 def _is_label(column: Column) -> bool:
     """Whether the column's numbers only name its rows: a counter, an identifier, or a date."""
-    name = folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[.]", " ", column.name))
-    if re.fullmatch("date|datum|dato|timestamp", name):
-        return True
-    if not (whole := _whole_numbers(column)):
-        return False
-    steps = np.diff(whole[:300])
-    is_distinct = len(set(whole)) == len(whole)
-    if len(steps) >= 2 and np.mean(steps == 1) > 0.9 and is_distinct:
-        return True
-    if _CALENDAR.fullmatch(name) and " per " not in name:
-        return True
-    if name == "x":
-        return is_distinct and column.position == 0 and bool((steps > 0).all()) and whole[0] <= 1
-    return bool(re.fullmatch("(.* )?id", name) or (is_distinct and _IDENTIFIER.fullmatch(name)))
+    name, whole = _words(column), _whole_numbers(column)
+    if not whole or re.fullmatch("(.* )?id", name):
+        return bool(whole) or name in ("date", "datum", "dato", "timestamp")
+    steps, is_distinct = np.diff(whole[:300]), len(set(whole)) == len(whole)
+    is_counter = len(steps) >= 2 and np.mean(steps == 1) > 0.9
+    # R's read.csv calls the row names X.
+    is_counter |= name == "x" and column.position == 0 and (steps > 0).all() and whole[0] <= 1
+    is_calendar = _CALENDAR.fullmatch(name) and " per " not in name
+    return bool(is_calendar or (is_distinct and (is_counter or _IDENTIFIER.fullmatch(name))))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from evtmean.errors import InputError
 from evtmean.reading.cells import Kind, kind_of
-from evtmean.reading.header import is_comment, is_word
+from evtmean.reading.row_types import is_comment, is_word
 from evtmean.reading.settings import NO_DELIMITER, Settings
 from evtmean.reading.words import folded, quoted
 

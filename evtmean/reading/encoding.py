@@ -7,12 +7,7 @@ from evtmean.errors import InputError
 from evtmean.reading.settings import Settings
 from evtmean.reading.words import folded
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (b"\xff\xfe", b"\xfe\xff")}
 # Tried in turn for the one in which a wanted column's name appears.
 _CODE_PAGES = (
     *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)),
@@ -28,9 +23,7 @@ def as_utf8(data: bytes, settings: Settings) -> tuple[bytes, list[str]]:
     if encoding is not None:
         data = _transcoded(data, encoding)
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:_HEAD])) > max(2, len(data[:_HEAD]) // 200):
-        raise InputError(
-            "it is neither text nor a known format (xlsx, Parquet, .npy, .rds, .RData). Save it as CSV."
-        )
+        raise InputError("it is neither text nor a known format. Save it as CSV, xlsx or Parquet.")
     if not data.isascii():
         try:
             data.decode()
@@ -52,8 +45,8 @@ def _transcoded(data: bytes, encoding: str) -> bytes:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     # Without a mark, UTF-16 shows by the zero half of every digit.
     even, odd = data[:_HEAD:2], data[1:_HEAD:2]

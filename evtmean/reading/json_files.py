@@ -2,15 +2,16 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from evtmean.errors import InputError
-from evtmean.reading.choice import Tables
-from evtmean.reading.grid import table_from_rows
+from evtmean.reading.layout import table_from_rows
 from evtmean.reading.settings import Settings
-from evtmean.reading.table import Table, column_of
+from evtmean.reading.source import check_cells
+from evtmean.reading.table import Table, Tables, column_of
 from evtmean.reading.words import quoted
 
 # Space, comment lines and Markdown's fences may stand around a document.
@@ -23,29 +24,22 @@ def is_json(data: bytes) -> bool:
     return re.match(b"%s(?:%s)" % (_BETWEEN.pattern.encode(), _OPENING), data) is not None
 
 
-def parse_json(data: bytes) -> Any:
-    """One document, or a list of documents that follow one another. Raises ValueError if it is neither."""
+def json_tables(data: bytes, settings: Settings) -> Tables:
+    """The tables in a document, or in several that follow one another, named by the keys that lead there."""
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats, strict=False)
-    text, documents = data.decode(), []
-    end = 0
+    text, documents, end = data.decode(), [], 0
     while (start := _BETWEEN.match(text, end)) and start.end() < len(text):
         document, end = decoder.raw_decode(text, start.end())
         documents.append(document)
-    return documents[0] if len(documents) == 1 else documents
+    return dict(_find(documents[0] if len(documents) == 1 else documents, (), settings))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     record = dict(pairs)
     if len(record) < len(pairs):
-        keys = [key for key, _ in pairs]
-        repeated = next(key for key in record if keys.count(key) > 1)
+        ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
         raise InputError(f"the key {quoted(repeated)} is repeated, so a value would be lost. Rename one.")
     return record
-
-
-def json_tables(document: Any, settings: Settings) -> Tables:
-    """The tables in a document, each named by the keys that lead to it."""
-    return dict(_find(document, (), settings))
 
 
 def _is_scalar(value: Any) -> bool:
@@ -59,41 +53,26 @@ def _find(node: Any, path: tuple[str, ...], settings: Settings) -> Iterator[tupl
     elif _is_scalar(node) or not node:
         return
     elif isinstance(node.get("data"), list) and isinstance(node.get("columns"), list):
-        rows = [row if isinstance(row, list) else [row] for row in node["data"]]
-        yield (
-            name,
-            partial(_from_records, [dict(zip(map(str, node["columns"]), row, strict=False)) for row in rows]),
-        )
+        rows = (row if isinstance(row, list) else [row] for row in node["data"])
+        records = [dict(zip(map(str, node["columns"]), row, strict=False)) for row in rows]
+        yield name, partial(_from_records, records)
     elif all(map(_is_scalar, node.values())):
         yield name, partial(_from_list, list(node.values()), path[-1:], settings)
     elif all(isinstance(item, dict) and all(map(_is_scalar, item.values())) for item in node.values()):
         # Records by their labels, or columns by their names: a sample has more rows than columns.
-        labels = list({label: None for item in node.values() for label in item})
-        if len(labels) <= len(node):
-            yield name, partial(_from_records, list(node.values()))
-        else:
-            yield (
-                name,
-                partial(_from_columns, {key: list(map(item.get, labels)) for key, item in node.items()}),
-            )
+        turned: dict[str, dict[str, Any]] = {}
+        for key, label in ((key, label) for key, item in node.items() for label in item):
+            turned.setdefault(label, {})[key] = node[key][label]
+        yield name, partial(_from_records, list(max(node, turned, key=len).values()))
     else:
-        yield from _find_among(node, path, settings)
-
-
-def _find_among(
-    node: dict[str, Any], path: tuple[str, ...], settings: Settings
-) -> Iterator[tuple[str | None, Any]]:
-    """Lists of one length are the columns of a table. Anything else beside them is searched in turn."""
-    lists = {key: item for key, item in node.items() if isinstance(item, list) and all(map(_is_scalar, item))}
-    longest = max(map(len, lists.values()), default=0)
-    columns = {key: item for key, item in lists.items() if len(item) == longest}
-    if columns:
-        is_alone = len(columns) == sum(not _is_scalar(item) for item in node.values())
-        name = ".".join(path) or (None if is_alone else next(iter(columns)))
-        yield name, partial(_from_columns, columns)
-    for key, item in node.items():
-        if key not in columns:
-            yield from _find(item, (*path, key), settings)
+        # Lists of one length are the columns of a table. Anything else beside them is searched in turn.
+        lists = {key: x for key, x in node.items() if isinstance(x, list) and all(map(_is_scalar, x))}
+        longest = max(map(len, lists.values()), default=0)
+        if columns := {key: item for key, item in lists.items() if len(item) == longest}:
+            is_alone = len(columns) == sum(not _is_scalar(item) for item in node.values())
+            yield name or (None if is_alone else next(iter(columns))), partial(_from_columns, columns)
+        for key in (key for key in node if key not in columns):
+            yield from _find(node[key], (*path, key), settings)
 
 
 def _from_list(items: list[Any], names: tuple[str, ...], settings: Settings) -> Table:
@@ -119,13 +98,12 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
 def _from_records(records: list[dict[str, Any]]) -> Table:
     records = [_flattened(record) for record in records]
     keys = {key: None for record in records for key in record}
+    check_cells(len(keys) * len(records), sum(map(len, records)))
     return _from_columns({key: [record.get(key) for record in records] for key in keys})
 
 
 def _from_columns(columns: dict[str, list[Any]]) -> Table:
+    names = {key: (key, key.rpartition(".")[2]) for key in columns}
     return Table(
-        tuple(
-            column_of(position, (key, key.rpartition(".")[2]), values, row_names=key == "_row")
-            for position, (key, values) in enumerate(columns.items())
-        )
+        tuple(column_of(at, names[x], columns[x], row_names=x == "_row") for at, x in enumerate(names))
     )

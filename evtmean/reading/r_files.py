@@ -7,24 +7,34 @@ and fitted models; and because a factor, a date or an integer64 is stored as num
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from evtmean.reading.choice import Tables
-from evtmean.reading.table import Table, column_of
+from evtmean.reading.source import MAX_CELLS, check_size
+from evtmean.reading.table import Table, Tables, column_of
 
 _VECTORS = ("REAL", "INT", "LGL", "STR")
 _TIMES = {"Date": "datetime64[D]", "POSIXct": "datetime64[s]"}
 
 
-def r_tables(data: bytes) -> Tables:
+def r_tables(data: bytes, _: object) -> Tables:
     """Each vector, matrix and data frame in the file, by name."""
-    from rdata.parser import parse_data
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        root = parse_data(data).object
+    lengths = []
+
+    def expand(kind: bytes, state: Any) -> Any:
+        # R stores 1:2e9, and the text of it, in a few bytes. rdata builds each value as a Python object.
+        if not kind.startswith(b"wrap"):
+            lengths.append(state.value[0] if b"seq" in kind else 20 * len(state.value[0].value))
+            check_size(sum(lengths), MAX_CELLS // 20, "values in sequences")
+        return DEFAULT_ALTREP_MAP[kind](state)
+
+    with warnings.catch_warnings(action="ignore"):
+        expanders = {kind: partial(expand, kind) for kind in DEFAULT_ALTREP_MAP}
+        root = parse_data(data, altrep_constructor_dict=expanders).object
     objects = _pairs(root) if data.startswith(b"RD") else {"": root}
     return {name or None: load for key, item in objects.items() for name, load in _find(item, key)}
 
@@ -33,11 +43,9 @@ def _resolved(node: Any) -> Any:
     return node.referenced_object if node.info.type.name == "REF" else node
 
 
-def _text(char: Any) -> str | None:
-    if char.value is None:
-        return None
+def _text(char: Any) -> str:
     try:
-        return str(char.value.decode())
+        return str((char.value or b"").decode())
     except UnicodeDecodeError:
         return str(char.value.decode("cp1252", "replace"))
 
@@ -46,12 +54,12 @@ def _pairs(node: Any) -> dict[str, Any]:
     """A pairlist, which holds a workspace's objects or an object's attributes."""
     pairs = {}
     while node is not None and node.info.type.name == "LIST":
-        pairs[_text(_resolved(node.tag).value) or ""], node = _resolved(node.value[0]), node.value[1]
+        pairs[_text(_resolved(node.tag).value)], node = _resolved(node.value[0]), node.value[1]
     return pairs
 
 
 def _strings(node: Any) -> list[str]:
-    return [_text(char) or "" for char in node.value] if node and node.info.type.name == "STR" else []
+    return [_text(char) for char in node.value] if node and node.info.type.name == "STR" else []
 
 
 def _find(node: Any, name: str) -> Iterator[tuple[str, Any]]:
@@ -71,9 +79,7 @@ def _find(node: Any, name: str) -> Iterator[tuple[str, Any]]:
 
 
 def _table(vectors: list[tuple[str, Any]], row_names: Any) -> Table:
-    named = [
-        each for name, node in vectors if node.info.type.name in _VECTORS for each in _columns(name, node)
-    ]
+    named = [x for name, node in vectors if node.info.type.name in _VECTORS for x in _columns(name, node)]
     columns = [column_of(position, [name], values) for position, (name, values) in enumerate(named)]
     if len(vectors) == 1 and row_names is None:
         attributes = _pairs(vectors[0][1].attributes)
@@ -92,17 +98,13 @@ def _columns(name: str, node: Any) -> list[tuple[str, Any]]:
         return [(name, values)]
     height = int(attributes["dim"].value[0])
     names = _strings(attributes["dimnames"].value[1]) if "dimnames" in attributes else []
-    return [
-        (names[position] if position < len(names) else "", values[start : start + height])
-        for position, start in enumerate(range(0, len(values), height))
-    ]
+    parts = [values[at : at + height] for at in range(0, len(values), height)]
+    return list(zip_longest(names, parts, fillvalue=""))
 
 
 def _values(node: Any, attributes: dict[str, Any]) -> Any:
-    if node.info.type.name == "STR":
-        return [_text(char) for char in node.value]
-    if node.info.type.name == "LGL":
-        return node.value.tolist()
+    if node.info.type.name in ("STR", "LGL"):
+        return _strings(node) if node.info.type.name == "STR" else node.value.tolist()
     classes = _strings(attributes.get("class"))
     if "factor" in classes:
         levels = _strings(attributes["levels"])

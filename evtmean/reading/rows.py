@@ -1,199 +1,150 @@
 """The rows that are data, with an account of every row that is not."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from evtmean.errors import InputError
-from evtmean.reading.cells import SPACES, Kind, kind_of
-from evtmean.reading.header import is_comment
+from evtmean.reading.cells import Kind, kind_of
+from evtmean.reading.choice import column_named, counts_notes
 from evtmean.reading.numbers import Numbers, numbers_of
 from evtmean.reading.result import Reading
-from evtmean.reading.selection import NEEDS, companion
 from evtmean.reading.settings import Settings
-from evtmean.reading.table import Column, Mask, Rows, Table, as_mask, as_text
-from evtmean.reading.totals import find_totals, is_labelled_figure, is_summary_label
+from evtmean.reading.table import Column, Mask, Rows, Table, as_text
+from evtmean.reading.totals import Values, find_totals
 from evtmean.reading.words import counted, folded, listed, quoted
 
-_FOOTNOTE = re.compile(
-    r"(source|note|quelle|kilde|generated|exported|printed|created|end of|copyright|©|\*+ ?[a-z]).*"
-    r"|\(?\d+ (rows?|records?)\b.*|[-=_+|]{3,}|name: .*dtype: .*",
-    re.IGNORECASE,
+_TRUE, _FALSE = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")
+_FLAGS = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
+_NEEDS = {"counts": "a count: a whole number from 0", "censored": "true or false, 1 or 0, yes or no"}
+_CODE = re.compile(
+    r"-(9+(\.9+|\.25|[78])?|7{3,}|8{3,}|3276[78])|9{3,}(\.9+|[78])?|-?(1e\+[23]\d|9\.9\d*e\+3\d)"
 )
-_RULE = re.compile(r"[-=_+|]{3,}")
-_MOST_EXCUSED = 100_000
-_LONGEST_FOOTER = 50
+
+
+def rows_where(table: Table, settings: Settings) -> Table:
+    """The rows that meet the conditions. Several values to keep from one column are alternatives."""
+    met: dict[object, Mask] = {}
+    for name, sign, value in settings.where:
+        column = column_named(table, name, "--where")
+        key = column if sign == "=" else (column, value)
+        met[key] = met.get(key, False) | (_holds(column, value) == (sign == "="))
+    rows = np.flatnonzero(np.logical_and.reduce(list(met.values())))
+    conditions = listed(quoted("".join(condition)) for condition in settings.where)
+    if not len(rows):
+        raise InputError(f"no row meets all of {conditions}. Loosen --where.")
+    return table.take(rows, f"Left out {counted(len(table) - len(rows), 'row')} by --where {conditions}.")
+
+
+def _holds(column: Column, value: str) -> Mask:
+    """The rows with this value: as written, or else in any letter case, or else as a stored number."""
+    labels, codes = column.labels
+    is_same = labels == value if value in labels else [folded(x) == folded(value) for x in labels]
+    rows: Mask = np.asarray(is_same)[codes]
+    if not rows.any() and column.numbers is not None and re.fullmatch(r"-?[0-9]+\.?[0-9]*", value):
+        rows = column.numbers == float(value)
+    if not rows.any():
+        near = listed(map(quoted, get_close_matches(value, labels[:10_000]) or labels[:100]))
+        raise InputError(f"--where: column {quoted(column.name)} has no {quoted(value)}, but it has {near}.")
+    return rows
 
 
 def extract(table: Table, columns: Sequence[Column], settings: Settings) -> Reading:
-    """Read the columns, leaving out totals, remarks and missing cells, each with a note."""
-    chosen = columns[: len(settings.columns)]
-    companions = dict(zip(settings.companions, columns[len(chosen) :], strict=True))
-    for column in chosen:
-        _check_holds_numbers(column, table, settings)
-    parsed = [numbers_of(column, table, settings) for column in chosen]
-    parsed += [companion(role, column, table, settings) for role, column in companions.items()]
-    numbers = [values for values, _, _ in parsed]
-    notes = [*table.notes, *(note for _, _, notes in parsed for note in notes)]
+    """Read the columns and their companions, leaving out totals and missing cells, each with a note."""
+    chosen, roles = columns[: len(settings.columns)], [""] * len(settings.columns) + [*settings.companions]
+    parsed = [_parse(role, column, table, settings) for role, column in zip(roles, columns, strict=True)]
+    totals, notes = ([], []) if settings.keep_totals else find_totals(table, chosen, parsed[0][0], settings)
     is_data = np.ones(len(table), bool)
-    remarks = _remarks(table, chosen[0], parsed[0])
-    is_data[remarks] = False
-    if remarks:
-        notes.append(f"Skipped as a remark or a repeated header: {table.quote(remarks)}.")
-        numbers[0][remarks] = np.nan
-    if not settings.keep_totals:
-        totals, more_notes = find_totals(table, chosen, numbers[0])
-        is_data[totals] = False
-        notes += more_notes
-    roles = [""] * len(chosen) + list(companions)
+    is_data[totals] = False
     for role, column, (_, unreadable, _) in zip(roles, columns, parsed, strict=True):
-        _check_readable(np.flatnonzero(unreadable & is_data), role, column, table, settings)
-
-    is_complete = np.logical_and.reduce([~np.isnan(values) for values in numbers])
-    is_used = is_data & is_complete
-    if not is_used.any():
+        if len(rows := np.flatnonzero(unreadable & is_data)):
+            raise _unreadable(rows, role, column, table, settings)
+    is_lacking = np.logical_or.reduce([np.isnan(values) for values, _, _ in parsed])
+    if not len(used := np.flatnonzero(is_data & ~is_lacking)):
         raise InputError(f"column {quoted(chosen[0].name)} holds no numbers. Choose another with --column.")
-    lacking = np.flatnonzero(is_data & ~is_complete)
-    missing, more_notes = _count_missing(lacking, is_used, table, columns)
-    used = np.flatnonzero(is_used)
-    numbers = [values if len(used) == len(table) else values[used] for values in numbers]
-    if len(chosen) == 2:
-        _check_order(numbers, used, table, chosen)
-    by_role = dict(zip(roles, numbers, strict=True))
-    return Reading(
-        tuple(numbers[: len(chosen)]),
-        "",
-        tuple(column.name for column in chosen),
-        missing,
-        (*notes, *more_notes, *_code_notes(numbers[0])),
-        counts=by_role["counts"].astype(np.int64) if "counts" in by_role else None,
-        censored=by_role["censored"] == 1 if "censored" in by_role else None,
-        labels=companions["by"].labels[0][by_role["by"].astype(np.intp)] if "by" in by_role else None,
-        companions={role: column.name for role, column in companions.items()},
-        rows=table.number(used),
-    )
-
-
-def _check_holds_numbers(column: Column, table: Table, settings: Settings) -> None:
-    """Refuse a column of text before millions of its cells are looked at."""
-    kinds = [kind_of(cell, settings.missing) for cell in column.sample]
-    if Kind.NUMBER not in kinds and Kind.TEXT in kinds:
-        row = next(
-            row for row in range(len(column)) if kind_of(column.cell(row), settings.missing) is Kind.TEXT
-        )
-        raise InputError(
-            f"column {quoted(column.name)} holds text, not numbers: row {table.number(row)} is "
-            f"{quoted(column.cell(row))}. Choose another with --column, or give --delimiter."
-        )
-
-
-def _remarks(table: Table, column: Column, numbers: Numbers) -> list[int]:
-    """Comments, repeated headers, footnotes, and totals that stand in the column with their label."""
-    if not table.free_form:
-        return []
-    found = set(_comments(table.columns[0]))
-    last = len(table) - 1 - int(np.argmax(~np.isnan(numbers[0][::-1])))
-    for row in np.flatnonzero(numbers[1])[:_MOST_EXCUSED].tolist():
-        cell = column.cell(row).strip(SPACES)
-        if folded(cell) in map(folded, column.names[:1]) or is_labelled_figure(cell) or _RULE.fullmatch(cell):
-            found.add(row)
-        elif is_summary_label(cell) and row >= last - 1 and len(table.columns) == 1:
-            found.update(range(row, max(row, last) + 1))
-    is_apart = False
-    for row in range(last + 1, min(last + _LONGEST_FOOTER, len(table))):
-        cells = [cell for cell in table.row(row) if cell]
-        is_apart |= not cells
-        if len(cells) == 1 or (cells and not column.cell(row).strip(SPACES)):
-            words = len(re.findall(r"[^\W\d]{2,}", cells[0]))
-            is_prose = is_apart and len(cells) == 1 and words > (3 if column.cell(row) else 1)
-            if is_prose or _FOOTNOTE.fullmatch(cells[0]) or is_labelled_figure(cells[0]):
-                found.add(row)
-    return sorted(found)
-
-
-def _comments(first: Column) -> list[int]:
-    if first.text is None or sum(map(is_comment, first.sample)) > len(first.sample) / 2:
-        return []
-    rows, start = [], 0
-    for chunk in first.text.chunks:
-        data = bytes(chunk.buffers()[2] or b"")
-        if b"#" in data or b"`" in data:
-            rows += (start + np.flatnonzero(as_mask(pc.match_substring_regex(chunk, "^[#`]")))).tolist()
-        start += len(chunk)
-    return [row for row in rows if is_comment(first.cell(row))]
-
-
-def _check_readable(rows: Rows, role: str, column: Column, table: Table, settings: Settings) -> None:
-    if not len(rows):
-        return
-    cell = column.cell(int(rows[0])).strip(SPACES)
-    number = table.number(rows[0])
-    if role:
-        cause = f"but --{role} needs {NEEDS[role]}"
-    elif re.fullmatch(r"[-+]?(inf(inity)?|∞|[\d.,]+e\+?\d{3,})", cell, re.IGNORECASE):
-        cause = "which is infinite"
-    elif kind_of(cell) is Kind.NUMBER:
-        cause = f"which does not fit the decimal mark{' given by --decimal' * bool(settings.decimal)}"
-    else:
-        cause = "which is not a number"
-    others = listed((table.number(row) for row in rows[1:6]), 5) + ", ..." * (len(rows) > 6)
-    also = f" ({counted(len(rows) - 1, 'more such cell')}: row {others})" if len(rows) > 1 else ""
-    header = (
-        f" If row {number} is the header, give --header {number}." if rows[0] < 20 and table.free_form else ""
-    )
-    raise InputError(
-        f"row {number} of column {quoted(column.name)} holds {quoted(cell)}, {cause}{also}. Correct it, or "
-        f"give --missing {quoted(cell)} to leave such cells out.{header * (kind_of(cell) is Kind.TEXT)}"
-    )
-
-
-def _count_missing(
-    rows: Rows, is_used: Mask, table: Table, chosen: Sequence[Column]
-) -> tuple[int, list[str]]:
-    """In a table of one column, an empty row above the last value is a missing value."""
-    notes = []
-    if table.free_form and len(rows):
-        is_inside = rows < len(is_used) - np.argmax(is_used[::-1])
-        is_blank = ~is_inside if len(table.columns) == 1 else np.ones(len(rows), bool)
-        is_blank[is_blank] = table.is_blank(rows[is_blank])
-        if count := int(np.count_nonzero(is_blank & is_inside)):
-            notes.append(f"Skipped {counted(count, 'empty row')}.")
-        rows = rows[~is_blank]
-    if len(rows):
-        cells = Counter(column.cell(row).strip(SPACES) for row in rows[:1000].tolist() for column in chosen)
-        marks = [
-            quoted(cell) if cell else "empty"
-            for cell in cells
-            if len(chosen) == 1 or kind_of(cell) is not Kind.NUMBER
-        ]
-        where = listed((table.number(row) for row in rows[:5]), 5) + ", ..." * (len(rows) > 5)
-        how = f" ({listed(marks, 4)})" if marks else ""
-        notes.append(f"Left out {counted(len(rows), 'row')} with a missing value{how}: row {where}.")
-    return len(rows), notes
-
-
-def _check_order(
-    arrays: Sequence[NDArray[np.float64]], rows: Rows, table: Table, chosen: Sequence[Column]
-) -> None:
-    """Checked here too, because only here are the file's row numbers known."""
-    wrong = rows[arrays[0] > arrays[1]]
-    if len(wrong):
+    arrays = [values if len(used) == len(table) else values[used] for values, _, _ in parsed]
+    if len(chosen) == 2 and len(wrong := used[arrays[0] > arrays[1]]):
         raise InputError(
             f"column {quoted(chosen[0].name)} exceeds column {quoted(chosen[1].name)} in "
             f"{counted(len(wrong), 'row')}, first in row {table.number(wrong[0])}. Right truncation "
             "needs x <= y: check that --column names x and --truncated-by names y."
         )
+    missing, lacking_notes = _count_missing(np.flatnonzero(is_data & is_lacking), used[-1], table, columns)
+    notes = [*table.notes, *(note for each in parsed for note in each[2]), *notes, *lacking_notes]
+    notes += _code_notes(arrays[0], settings) + counts_notes(table, columns, arrays[0], settings)
+    of = dict(zip(roles, arrays, strict=True))
+    return Reading(
+        *(tuple(arrays[: len(chosen)]), "", tuple(column.name for column in chosen), missing, tuple(notes)),
+        counts=of["counts"].astype(np.int64) if "counts" in of else None,
+        censored=of["censored"] == 1 if "censored" in of else None,
+        labels=columns[roles.index("by")].labels[0][of["by"].astype(np.intp)] if "by" in of else None,
+        companions={role: column.name for role, column in zip(roles, columns, strict=True) if role},
+        rows=table.number(used),
+    )
 
 
-def _code_notes(values: NDArray[np.float64]) -> list[str]:
-    """Codes for no value, such as -999, land at the very end of a tail."""
-    extremes = dict.fromkeys(as_text(float(value)) for value in (values.min(), values.max()))
-    return [
-        f"The extreme value {text} was used as data. If it is a code for no value, give --missing={text}."
-        for text in extremes
-        if re.fullmatch(r"(-999|9999)9*(\.9+)?", text)
-    ]
+def _parse(role: str, column: Column, table: Table, settings: Settings) -> Numbers:
+    """A column as numbers: flags as 0 and 1, and labels by their indices."""
+    if role in ("", "counts"):
+        values, unreadable, notes = numbers_of(column, table, settings)
+        is_no_count = role == "counts" and (values < 0) | (values % 1 > 0) | (values > 2**53)
+        return values, unreadable | is_no_count, notes
+    labels, codes = (column if role == "by" else replace(column, value_labels={})).labels
+    if role == "by":
+        return np.where((labels == "")[codes], np.nan, codes), np.zeros(len(codes), bool), []
+    flags = np.array([_FLAGS.get(label.casefold(), np.nan) for label in labels])
+    is_written = np.array([kind_of(label, settings.missing) > Kind.MISSING for label in labels])
+    return flags[codes], (np.isnan(flags) & is_written)[codes], []
+
+
+def _unreadable(rows: Rows, role: str, column: Column, table: Table, settings: Settings) -> InputError:
+    cell, number, cause = column.cell(rows[0]), table.number(rows[0]), "which is not a number"
+    if role:
+        cause = f"but --{role} needs {_NEEDS[role]}"
+    elif re.fullmatch(r"(?i)[-+]?(inf(inity)?|∞|[\d.,]+e\+?\d{3,})", cell):
+        cause = "which is infinite"
+    elif kind_of(cell) is Kind.NUMBER:
+        cause = f"which does not fit the decimal mark{' given by --decimal' * bool(settings.decimal)}"
+    also = f" (so does row {listed(table.number(rows[1:6]), count=len(rows) - 1)})" * (len(rows) > 1)
+    advice = f"Correct it, or give --missing {quoted(cell)} to leave such cells out."
+    if table.free_form and rows[0] < 20 and kind_of(cell) is Kind.TEXT:
+        advice += f" If row {number} is the header, give --header {number}."
+    where = f"row {number} of column {quoted(column.name)}"
+    return InputError(f"{where} holds {quoted(cell)}, {cause}{also}. {advice}")
+
+
+def _count_missing(rows: Rows, last: int, table: Table, columns: Sequence[Column]) -> tuple[int, list[str]]:
+    """In a table of one column, an empty row above the ``last`` value is a missing value."""
+    blank = table.blank(rows[rows > last] if len(table.columns) == 1 else rows) if table.free_form else []
+    notes = (
+        [f"Skipped {counted(count, 'empty row')}."] if (count := int(np.searchsorted(blank, last))) else []
+    )
+    if len(rows := np.setdiff1d(rows, blank, assume_unique=True)):
+        cells = dict.fromkeys(column.cell(row) for row in rows[:1000] for column in columns)
+        marks = [cell for cell in cells if len(columns) == 1 or kind_of(cell) <= Kind.MISSING]
+        how = f" ({listed((quoted(cell) if cell else 'empty' for cell in marks), 4)})" * bool(marks)
+        where = listed(table.number(rows[:5]), count=len(rows))
+        notes.append(f"Left out {counted(len(rows), 'row')} with a missing value{how}: row {where}.")
+    return len(rows), notes
+
+
+def _code_notes(values: Values, settings: Settings) -> list[str]:
+    """Codes for no value, such as -99.99, land in a tail. We stop at one far below the data, or repeated."""
+    sample = np.append(values[:: 1 + len(values) // 100_000], [values.min(), values.max()])
+    distinct, counts = np.unique(sample, return_counts=True)
+    mode = distinct[np.argmax(counts)]
+    suspects = np.unique([*distinct[:3], *distinct[-3:], mode]).tolist()
+    texts = {x: f"{x:.7g}" if x % 1 or abs(x) > 1e15 else as_text(x) for x in suspects}
+    codes = [x for x in suspects if _CODE.fullmatch(texts[x])]
+    rest = np.setdiff1d(distinct, codes)
+    low, high = rest.min(initial=0), rest.max(initial=0)
+    if "none" in settings.missing or not (codes := [x for x in codes if x == mode or not low < x < high]):
+        return []
+    options = " ".join(f"--missing={texts[x]}" for x in codes)
+    advice = f"{listed(texts[x] for x in codes)} may be a code for no value. If so, give {options}"
+    if any(x < 2 * low or (np.sum(values == x) > 1 and not 1.1 * low <= x <= 1.1 * high) for x in codes):
+        raise InputError(f"{advice}; if it is data, give --missing none.")
+    return [f"Used as data, though {advice}."]

@@ -61,13 +61,12 @@ def checked_settings(
         delimiter = _DELIMITERS.get(delimiter.lower(), delimiter)
         if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '".-\r\n\0':
             raise InputError(f'--delimiter is "{delimiter}": give a mark such as ; or tab, space or none.')
-    sheet, table = options.get("sheet"), options.get("table")
     return Settings(
         columns=tuple(None if name is None else str(name) for name in columns),
         companions={role: str(name) for role, name in companions.items() if name is not None},
         where=tuple(map(_condition, _texts(options.get("where")))),
-        table=None if table is None else str(table),
-        sheet=None if sheet is None else str(sheet),
+        table=next(iter(_texts(options.get("table"))), None),
+        sheet=next(iter(_texts(options.get("sheet"))), None),
         header=header,
         delimiter=delimiter,
         decimal=None if decimal is None else _DECIMALS[decimal.lower()],
@@ -77,13 +76,12 @@ def checked_settings(
     )
 
 
-def _texts(given: str | float | Iterable[str | float] | None) -> list[str]:
-    return [] if given is None else list(map(str, [given] if isinstance(given, str | float | int) else given))
+def _texts(given: object) -> list[str]:
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [str(each) for each in several if each is not None]
 
 
 def _condition(text: str) -> tuple[str, ...]:
     if not (found := re.fullmatch(r"(.*?[^!<>=])(!?=)=?(.*)", text, re.DOTALL)):
-        raise InputError(
-            f'--where is "{text}": give COLUMN=VALUE to keep rows, or COLUMN!=VALUE to drop them.'
-        )
+        raise InputError(f'--where is "{text}": give COLUMN=VALUE to keep rows, or COLUMN!=VALUE.')
     return tuple(part.strip() for part in found.groups())

@@ -18,7 +18,9 @@ Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 MAX_BYTES = 2_000_000_000
 MAX_CELLS = 500_000_000
 
-_BLOCK = 1 << 24
+_MOST_SPARSE = 2_000_000
+_HELD_BYTES = 1 << 27
+_BLOCK = 1 << 22
 _MAX_LAYERS = 3
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -30,17 +32,20 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 def name_of(source: Source) -> str:
     """What to call the source in results and messages."""
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    if name == "<stdin>" or not isinstance(name, str | os.PathLike):
-        return "standard input" if name == "<stdin>" else "the input"
-    return os.fspath(name)
+    name = os.fspath(name) if isinstance(name, str | os.PathLike) else "the input"
+    return "standard input" if name == "<stdin>" else name
 
 
 def check_size(size: int, limit: int, unit: str) -> None:
     """Refuse what would exhaust the memory."""
     if size > limit:
-        raise InputError(
-            f"it is too large: the limit is {limit:,} {unit}, unpacked. Save the one column by itself."
-        )
+        raise InputError(f"it is too large: the limit is {limit:,} {unit}. Save the one column by itself.")
+
+
+def check_cells(cells: int, written: int = MAX_CELLS) -> None:
+    """Refuse too many cells, or a rectangle that a few ``written`` ones would stretch with empty ones."""
+    check_size(cells, MAX_CELLS, "cells")
+    check_size(cells, max(_MOST_SPARSE, 20 * written), "cells, if most are empty")
 
 
 def load_bytes(source: Source) -> bytes:
@@ -52,7 +57,7 @@ def load_bytes(source: Source) -> bytes:
             if stream is None:
                 break
             with stream:
-                data = _read_stream(stream)
+                data = _read_stream(stream, hold=_HELD_BYTES)
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
         raise InputError(f"it cannot be unpacked ({error}). Copy or save it again.") from error
     return data
@@ -61,7 +66,7 @@ def load_bytes(source: Source) -> bytes:
 def _read_path(path: Path) -> bytes:
     try:
         if path.is_file():
-            check_size(path.stat().st_size, MAX_BYTES, "bytes")
+            check_size(path.stat().st_size, MAX_BYTES, "bytes, unpacked")
             return path.read_bytes()
         with path.open("rb") as pipe:
             return _read_stream(pipe)
@@ -73,13 +78,17 @@ def _read_path(path: Path) -> bytes:
         raise InputError(f"it cannot be read ({error.strerror}). Give a file that you may read.") from error
 
 
-def _read_stream(stream: IO[bytes] | IO[str]) -> bytes:
-    blocks, size = [], 0
+def _read_stream(stream: IO[bytes] | IO[str], hold: int = MAX_BYTES) -> bytes:
+    """A stream longer than ``hold`` is measured and then read again, so that refusing needs no memory."""
+    held, size = io.BytesIO(), 0
     while block := stream.read(_BLOCK):
-        blocks.append(block.encode(errors="surrogateescape") if isinstance(block, str) else block)
-        size += len(block)
-        check_size(size, MAX_BYTES, "bytes")
-    return b"".join(blocks)
+        check_size(size := size + len(block), MAX_BYTES, "bytes, unpacked")
+        if size <= hold:
+            held.write(block.encode(errors="surrogateescape") if isinstance(block, str) else block)
+    if size > hold:
+        stream.seek(0)
+        return _read_stream(stream)
+    return held.getvalue()
 
 
 def _unpacked(data: bytes) -> Any:
@@ -90,7 +99,7 @@ def _unpacked(data: bytes) -> Any:
     if not data.startswith(b"PK\x03\x04"):
         return None
     archive = zipfile.ZipFile(io.BytesIO(data))
-    check_size(sum(member.file_size for member in archive.infolist()), MAX_BYTES, "bytes")
+    check_size(sum(member.file_size for member in archive.infolist()), MAX_BYTES, "bytes, unpacked")
     names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
     # Workbooks and .npz files are zip archives too.
     if {"[Content_Types].xml", "mimetype"} & set(names) or all(name.endswith(".npy") for name in names):

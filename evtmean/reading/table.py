@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,13 +12,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from evtmean.reading.cells import SPACES
+from evtmean.reading.cells import SPACES, Kind, kind_of
+from evtmean.reading.shapes import bytes_of, shapes_of
+from evtmean.reading.source import check_size
 from evtmean.reading.words import listed, quoted
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Cells = list[str]
 
+FEWEST_IN_A_TABLE = 10
 _SAMPLE_SIZE = 400
+_MANY, _MOST_COLUMNS = 10_000, 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +50,20 @@ class Column:
 
     def cell(self, row: int) -> str:
         """One cell as text."""
-        if self.numbers is not None and not np.isnan(self.numbers[row]):
-            return as_text(float(self.numbers[row]))
-        return "" if self.text is None else str(self.text[row].as_py())
+        stored = "" if self.numbers is None else as_text(float(self.numbers[row]))
+        return stored or ("" if self.text is None else str(self.text[row].as_py()).strip(SPACES))
 
     @cached_property
-    def sample(self) -> list[str]:
+    def sample(self) -> Cells:
         """The first cells, and some from all along the column."""
         spread = range(_SAMPLE_SIZE, len(self), max(1, len(self) // _SAMPLE_SIZE))
         return [self.cell(row) for row in (*range(min(len(self), _SAMPLE_SIZE)), *spread)]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether the sample holds more numbers than text."""
+        kinds = list(map(kind_of, self.sample))
+        return kinds.count(Kind.NUMBER) > kinds.count(Kind.TEXT)
 
     @cached_property
     def labels(self) -> tuple[NDArray[np.object_], Rows]:
@@ -65,42 +75,63 @@ class Column:
             stored = pa.chunked_array([typed], pa.string()).take(codes)
             text = stored if text is None else pc.if_else(pc.equal(text, ""), stored, text)
         encoded = pc.utf8_trim(text, SPACES).combine_chunks().dictionary_encode()
-        return encoded.dictionary.to_numpy(zero_copy_only=False), encoded.indices.to_numpy()
+        return np.asarray(encoded.dictionary), encoded.indices.to_numpy()
 
-    def take(self, rows: Rows | slice) -> "Column":
-        """The column of these rows."""
-        text = self.text and (self.text[rows] if isinstance(rows, slice) else self.text.take(rows))
-        return replace(self, text=text, numbers=None if self.numbers is None else self.numbers[rows])
+    def take(self, rows: Rows) -> "Column":
+        """The column of these rows, which must ascend. A run of them is not copied."""
+        is_run = len(rows) and rows[-1] - rows[0] == len(rows) - 1
+        at = slice(rows[0], rows[-1] + 1) if is_run else rows
+        text = self.text and (self.text[at] if is_run else self.text.take(rows))
+        return replace(self, text=text, numbers=None if self.numbers is None else self.numbers[at])
 
-    def is_blank(self, rows: Rows) -> Mask:
-        """Which of the rows hold nothing here."""
-        blank = np.ones(len(rows), bool) if self.numbers is None else np.isnan(self.numbers[rows])
-        if self.text is not None and len(rows):
-            blank &= as_mask(pc.equal(pc.utf8_trim(self.text.take(rows), SPACES), ""))
-        return blank
+    def kinds(self, rows: Rows) -> NDArray[np.int8]:
+        """The `Kind` of these cells. For speed, any cell amid thousands of figures passes for a number."""
+        part, found = self.take(rows), []
+        for chunk in filter(len, part.text.chunks if part.text else ()):
+            if (
+                len(chunk) > _MANY
+                and self.is_numeric
+                and not bytes_of(chunk).translate(None, b"0123456789.,-+eNA")
+            ):
+                found.append((np.asarray(pc.binary_length(chunk)) > 0) * np.int8(Kind.NUMBER))
+            else:
+                found.append(shapes_of(pa.chunked_array([chunk])).kinds())
+        kinds = np.concatenate(found or [np.zeros(len(rows), np.int8)])
+        return (
+            kinds if part.numbers is None else np.where(np.isnan(part.numbers), kinds, np.int8(Kind.NUMBER))
+        )
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of equal length, of which the first cells are row ``first_row`` of the file.
+    """Columns of equal length. ``taken`` holds the rows' places in the file, if some were left out.
 
     A table is ``free_form`` if people lay it out, as in text and spreadsheets. Then empty rows at its end
-    are not data.
+    are not data. ``ragged`` holds whole, by their places, the rows of a text that have another width.
     """
 
     columns: tuple[Column, ...]
-    first_row: int = 1
     free_form: bool = False
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
     taken: Rows | None = None
+    ragged: Mapping[int, Cells] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     def number(self, rows: Any) -> Any:
         """Where a row, or an array of them, stands in the file."""
-        return self.first_row + (rows if self.taken is None else self.taken[rows])
+        return 1 + (rows if self.taken is None else self.taken[rows])
+
+    def row(self, row: int) -> Cells:
+        """One row's cells as text."""
+        return self.ragged.get(self.number(row) - 1) or [column.cell(row) for column in self.columns]
+
+    def quote(self, rows: Sequence[int]) -> str:
+        """The first of these rows, with their numbers, for a message."""
+        texts = [f"{self.number(row)} {quoted(' '.join(self.row(row)))}" for row in rows[:3]]
+        return "row " + listed(texts, count=len(rows))
 
     def take(self, rows: Rows, *notes: str) -> "Table":
         """The table of these rows, which keep their numbers."""
@@ -108,56 +139,44 @@ class Table:
         taken = rows if self.taken is None else self.taken[rows]
         return replace(self, columns=columns, taken=taken, notes=(*self.notes, *notes))
 
-    def quote(self, rows: Sequence[int]) -> str:
-        """The first of these rows, with their numbers, for a message."""
-        texts = [f"{self.number(row)} {quoted(' '.join(self.row(row)))}" for row in rows[:3]]
-        return "row " + listed(texts, count=len(rows))
+    def named(self, header: Sequence[Cells]) -> "Table":
+        """The table with the names in these rows."""
+        names = (
+            tuple(filter(None, (row[at] for row in header if at < len(row))))
+            for at in range(len(self.columns))
+        )
+        return replace(self, columns=tuple(replace(column, names=next(names)) for column in self.columns))
 
-    def row(self, row: int) -> list[str]:
-        """One row's cells as text."""
-        return [column.cell(row).strip(SPACES) for column in self.columns]
-
-    def is_blank(self, rows: Rows, apart_from: Sequence[Column] = ()) -> Mask:
-        """Which of the rows hold nothing, perhaps apart from some columns."""
-        blank = np.ones(len(rows), bool)
+    def blank(self, rows: Rows, apart_from: Sequence[Column] = ()) -> Rows:
+        """Those of the rows that hold nothing, perhaps apart from some columns."""
         for column in self.columns:
-            if column not in apart_from:
-                blank[blank] = column.is_blank(rows[blank])
-        return blank
+            rows = rows if column in apart_from else rows[column.kinds(rows) == Kind.EMPTY]
+        return rows
 
 
-def as_mask(booleans: Any) -> Mask:
-    """Arrow booleans as NumPy's."""
-    return np.asarray(booleans.to_numpy(zero_copy_only=False), dtype=bool)
+# A file's sheets or objects by name, each read when it is called for.
+Tables = Mapping[str | None, Callable[[], Table]]
 
 
 def as_text(value: object) -> str:
     """A stored value as it would be typed."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
     # Arrow takes no half of a surrogate pair, and JSON can spell one.
-    return re.sub("[\ud800-\udfff]", "\ufffd", str(value))
-
-
-def _as_number(value: object) -> float:
-    if type(value) is float or (type(value) is int and value.bit_length() < 1024):
-        return float(value)
-    return math.nan
+    return "" if value is None else re.sub("[\ud800-\udfff]", "\ufffd", str(value))
 
 
 def column_of(position: int, names: Iterable[str], values: Any, *, row_names: bool = False) -> Column:
     """A column from a NumPy array, or from a list in which numbers, text and None may be mixed."""
+    check_size(position, _MOST_COLUMNS, "columns")
     names = tuple(as_text(name) for name in names if name.strip())
     if isinstance(values, np.ndarray):
         if values.dtype.kind in "iuf":
             with np.errstate(over="ignore", invalid="ignore"):
                 return Column(position, names, None, values.astype(np.float64), row_names)
         values = values.astype(str).tolist()
-    numbers = np.fromiter(map(_as_number, values), np.float64, len(values))
-    text = [""] * len(values)
+    stored = (x if type(x) is float or (type(x) is int and x.bit_length() < 1024) else None for x in values)
+    numbers, text = np.array(list(stored), np.float64), [""] * len(values)
     for row in np.flatnonzero(np.isnan(numbers)):
         text[row] = as_text(values[row])
-    cells = pa.chunked_array([text], pa.string()) if any(text) else None
-    return Column(position, names, cells, numbers, row_names)
+    return Column(position, names, pa.chunked_array([text]) if any(text) else None, numbers, row_names)

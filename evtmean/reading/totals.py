@@ -1,236 +1,225 @@
-"""Rows that sum up the data. Taken as a loss, a total is the largest one, and decides the answer."""
+"""Rows that sum up others. Taken as a loss, a total is the largest one, and decides the answer.
+
+A label only raises the question: a row is left out if it adds up. Where sums cannot tell, the user is asked.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from evtmean.errors import InputError
-from evtmean.reading.cells import SPACES, Kind, kind_of
-from evtmean.reading.table import Column, Mask, Rows, Table, as_mask
+from evtmean.reading.cells import SPACES
+from evtmean.reading.numbers import numbers_of
+from evtmean.reading.settings import Settings
+from evtmean.reading.shapes import bytes_of
+from evtmean.reading.table import Column, Mask, Rows, Table
 from evtmean.reading.words import listed, quoted
+
+Values = NDArray[np.float64]
 
 _TOTAL = (
     r"(?:grand |sub[- ]?|sous-|zwischen|gesamt)?(?:total[est]?|totaal|sum|summe|summa|somme|som|suma|soma)"
-    r"|gesamt|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ|∑"
-    r"|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
+    r"|gesamt|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ|∑|all"
+    r"|overall|world|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
 )
-_STATISTIC = (
-    r"mean|average|avg|median|max|maximum|min|minimum|count|sd|std|stdev|std\.? ?dev\.?|standard deviation"
-    r"|variance|mittelwert|durchschnitt|moyenne|anzahl|gennemsnit|all|overall"
-)
-_EXACT = rf"[\s*(]*(?:{_TOTAL}|{_STATISTIC})[\s*:.=)]*"
+_STATISTICS: dict[str, Callable[[Values], Any]] = {
+    "mean|average|avg|mittelwert|durchschnitt|moyenne|gennemsnit|all|overall": np.mean,
+    "median": np.median,
+    "max|maximum|min|minimum": lambda x: [x.max(), x.min()],
+    "count|anzahl": len,
+    r"sd|std|std\.? ?dev|stdev|standard deviation": lambda x: [x.std(), x.std(ddof=1)],
+    "variance": lambda x: [x.var(), x.var(ddof=1)],
+}
+_SUMMARY = rf"[\s*(]*(?:{_TOTAL}|{'|'.join(_STATISTICS)})[\s*:.=)]*"
 # "Total 1984" and "1984 Total" may be totals; "Total loss" may be a kind of claim. The sums tell.
-_LOOSE = rf"[\s*]*(?:{_TOTAL})[\s:(].*|.* (?:{_TOTAL})[\s*:]*"
+_LABEL = rf"(?i)^(?:{_SUMMARY}|[\s*]*(?:{_TOTAL})[\s:(].*|.* (?:{_TOTAL})[\s*:]*)$"
+# Wholes that overlap, as in tables of countries. No sum can prove them.
+_WHOLE = re.compile(
+    r"(?i)(world|global|all \w.*|both sexes|(?!south africa)([\w-]+ )?(asia|africa|europe|america|oceania))"
+    r"( total| [(&].*)?|.*(income|dividend|countries|small states)|(eu|euro|european|oecd|ida|ibrd)\b.*"
+)
+_ROUNDING = 1e-3
 _FEWEST_SUMMED = 5
-_FEWEST_FOR_CHANCE = 20
 _STANDS_OUT = 2.5
-_MOST_TRIED = 1000
-_EDGE = 12
+_FEW = 12
 
 
-def is_summary_label(cell: str) -> bool:
-    """Whether the cell says no more than "Total", "Mean" or the like."""
-    return re.fullmatch(_EXACT, cell, re.IGNORECASE) is not None
+def is_summary(text: str) -> bool:
+    """Whether the text is "Total", "Mean" or the like, perhaps with its figure."""
+    return re.fullmatch(rf"(?i){_SUMMARY}[\W\d]*", text) is not None
 
 
-def is_labelled_figure(cell: str) -> bool:
-    """Whether the cell holds both the label and the figure, as in "Total: 1234"."""
-    return re.fullmatch(rf"{_EXACT}[^a-z]*\d[^a-z]*", cell, re.IGNORECASE) is not None
-
-
+@np.errstate(all="ignore")
 def find_totals(
-    table: Table, chosen: Sequence[Column], values: NDArray[np.float64]
+    table: Table, chosen: Sequence[Column], values: Values, settings: Settings
 ) -> tuple[list[int], list[str]]:
     """The rows that are not data, and notes. ``values`` is NaN in rows that hold no number."""
-    labels = _labels(table, chosen)
-    present = ~np.isnan(values)
-    # In these units no sum can overflow.
-    amounts = np.where(present, values, 0.0)
-    amounts *= 2.0**-64
-    totals = _labelled_totals(labels, amounts, present)
-    present[totals], amounts[totals] = False, 0.0
-    unlabelled = _bare_subtotals(table, chosen, amounts, present)
-    present[unlabelled], amounts[unlabelled] = False, 0.0
-    while (row := _sum_of_the_others(amounts, present)) is not None:
-        unlabelled.append(row)
-        present[row], amounts[row] = False, 0.0
-
-    def described(rows: Sequence[int]) -> str:
-        return listed((f"{table.number(row)} {quoted(' '.join(table.row(row)))}" for row in rows), 3)
-
-    notes = []
-    if totals:
-        notes.append(f"Left out as a total or summary: row {described(totals)}. --keep-totals keeps it.")
-    if unlabelled:
-        notes.append(
-            f"Left out as a total, being the sum of the others: row {described(unlabelled)}. --keep-totals "
-            "keeps it."
-        )
-        below = (max(unlabelled) + np.flatnonzero(present[max(unlabelled) :]))[:_EDGE].tolist()
-        if 0 < len(below) < min(_EDGE, np.count_nonzero(present) / 2):
-            notes.append(f"Kept as data, though it stands below that total: row {described(below)}.")
-    kept = [row for row in labels if present[row]]
-    largest = _largest(amounts)
-    if present[largest] and _may_be_a_total(largest, table, chosen, labels, amounts, present):
+    others = [column for column in table.columns if column not in chosen]
+    labels = _labels(others)
+    totals = {row for row in labels if np.isnan(values[row]) and is_summary(labels[row])}
+    totals |= _adding_up(labels, values)
+    plain = {row for row in labels if re.fullmatch(rf"\W*(?:{_TOTAL})\W*", labels[row])}
+    # In a column of rates a total is no sum, but a column beside it may show what the row is.
+    for column in [column for column in others if plain - totals and column.is_numeric][:_FEW]:
+        with suppress(InputError):
+            totals |= plain & _adding_up(labels, numbers_of(column, table, settings)[0])
+    values = values.copy()
+    values[list(totals)] = np.nan
+    # Subtotals without a label have nothing beside them, or in a single column a gap below.
+    rows = np.flatnonzero(~np.isnan(values))
+    bare = table.blank(rows, chosen) if others else rows[np.diff(rows, append=-1) != 1]
+    is_telling = len(bare) < len(rows) / 3 and (len(bare) > 1 or (others and _largest(values) in bare))
+    totals |= _adding_up(dict.fromkeys(bare.tolist(), ""), values) if is_telling else set()
+    values[list(totals)] = np.nan
+    while found := _sum_of_the_others(values) or _aggregate(values, table, others, settings):
+        values[found] = np.nan
+        totals.update(found)
+    largest = _largest(values)
+    if _is_set_apart(largest, values, table, chosen) or _is_large(largest, values, labels):
         raise InputError(
-            f"row {described([largest])} holds the largest value and may be a total, though it is not the "
-            "sum of the others. Remove it if it is a total, or give --keep-totals if it is data."
+            f"{table.quote([largest])} holds the largest value and may be a total, though it is not the sum "
+            "of all the others. Drop totals with --where COLUMN!=VALUE, or give --keep-totals if it is data."
         )
-    if kept:
-        notes.append(f"Kept as data, since it is not a sum, despite its label: row {described(kept)}.")
-    return sorted(totals + unlabelled), notes
+    below = rows[rows > max(totals)].tolist() if totals and not labels else []
+    notes = {
+        "Left out as a total or summary: {}. --keep-totals keeps it.": sorted(totals),
+        "Kept as data, though it stands below that total: {}.": below if len(below) < _FEWEST_SUMMED else [],
+        "Kept as data, since it is not a sum, despite its label: {}.": sorted(plain - totals),
+    }
+    return list(totals), [note.format(table.quote(rows)) for note, rows in notes.items() if rows]
 
 
-def _labels(table: Table, chosen: Sequence[Column]) -> dict[int, str]:
+def _agree(amount: Any, totals: Any, tolerance: float = _ROUNDING) -> Any:
+    return (amount != 0) & (np.abs(amount - np.asarray(totals)) <= tolerance * np.abs(amount)).any(axis=0)
+
+
+def _largest(values: Values) -> int:
+    return int(np.argmax(np.fmax(np.abs(values), -1)))
+
+
+def _labels(columns: Sequence[Column]) -> dict[int, str]:
     """Each row with a cell that may name a total, and that cell."""
     labels: dict[int, str] = {}
-    for column in table.columns:
-        if column.text is None or column in chosen:
-            continue
-        start = 0
-        for chunk in column.text.chunks:
-            # Most chunks of dates and numbers hold no letter at all.
-            if np.frombuffer(chunk.buffers()[2] or b"", np.uint8).max(initial=0) >= ord("A"):
-                distinct = pc.unique(chunk)
-                found = distinct.filter(pc.match_substring_regex(distinct, f"(?i)^(?:{_EXACT}|{_LOOSE})$"))
-                if len(found):
-                    rows = np.flatnonzero(as_mask(pc.is_in(chunk, found)))
-                    labels.update(zip((start + rows).tolist(), chunk.take(rows).to_pylist(), strict=True))
-            start += len(chunk)
+    for column in columns:
+        # SOM or MAX among codes names no total. Dates and numbers hold no letter at all.
+        is_coded = np.mean([len(cell) <= 4 and cell.isupper() for cell in column.sample]) > 0.5
+        chunks = column.text.chunks if column.text and not is_coded else ()
+        if any(bytes_of(chunk).translate(None, bytes(range(ord("A")))) for chunk in chunks):
+            distinct = pc.unique(column.text)
+            found = distinct.filter(pc.match_substring_regex(distinct, _LABEL))
+            rows = np.flatnonzero(pc.is_in(column.text, found)) if len(found) else np.empty(0, np.intp)
+            # What most rows say, such as "Population, total", sets none apart.
+            if 0 < len(rows) <= max(_FEW * (len(found) > 1), len(column) / 2):
+                labels.update(zip(rows.tolist(), column.text.take(rows).to_pylist(), strict=True))
     return {row: labels[row].strip(SPACES).casefold() for row in sorted(labels)}
 
 
-def _largest(amounts: NDArray[np.float64]) -> int:
-    top, bottom = int(np.argmax(amounts)), int(np.argmin(amounts))
-    return top if amounts[top] >= -amounts[bottom] else bottom
-
-
-def _agree(amount: float, total: float, tolerance: float) -> bool:
-    return amount != 0 and abs(amount - total) <= tolerance * abs(amount)
-
-
-def _labelled_totals(labels: dict[int, str], amounts: NDArray[np.float64], present: Mask) -> list[int]:
-    """Labelled rows that add up, and those so named above or below all the data."""
+def _adding_up(labels: dict[int, str], values: Values) -> set[int]:
+    """The labelled rows that are the sum of a run or of all, or the statistic that their label names."""
     if not labels:
+        return set()
+    rows, data, counts = list(labels), values.copy(), Counter(labels.values())
+    data[rows] = np.nan
+    here = np.nancumsum(data)[[*rows, -1]]
+    runs = np.diff(here, prepend=0)
+    is_sum = _agree(values[rows], np.broadcast_arrays(runs[:-1], runs[1:], here[:-1], here[-1]))
+    data = data[~np.isnan(data)]
+    for at, label in enumerate(labels.values()):
+        for words, statistic in _STATISTICS.items() if counts[label] == 1 < len(data) else ():
+            if re.fullmatch(rf"\W*(?:{words})\W*", label):
+                rounded = [np.round(statistic(data), places) for places in (0, 1, 2, 3, 12)]
+                is_sum[at] |= _agree(values[rows[at]], np.ravel(rounded))
+    # A label that mostly fails to add up is a category, such as total against partial.
+    hits = Counter(labels[row] for row in np.compress(is_sum, rows))
+    return {int(row) for row in np.compress(is_sum, rows) if 2 * hits[labels[row]] > counts[labels[row]]}
+
+
+def _sum_of_the_others(values: Values) -> list[int]:
+    """The largest, last or first row, if it is the sum of all the rest, or of all but a few beyond it."""
+    rows = np.flatnonzero(~np.isnan(values))
+    if (count := len(rows)) <= _FEWEST_SUMMED:
         return []
-    rows = np.array(list(labels))
-    is_data = present.copy()
-    is_data[rows] = False
-    if not is_data.any():
-        return []
-    first, last = int(np.argmax(is_data)), len(is_data) - 1 - int(np.argmax(is_data[::-1]))
-    running = np.cumsum(np.where(is_data, amounts, 0.0))
-    edges = np.concatenate([[0.0], running[rows], running[-1:]])
-    is_sum = {
-        row: any(
-            _agree(amounts[row], total, 1e-3)
-            for total in (edges[at + 1] - edges[at], edges[at + 2] - edges[at + 1], edges[at + 1], edges[-1])
-        )
-        for at, row in enumerate(labels)
-    }
-    # A label that mostly fails to add up inside the table is a category, such as total against partial.
-    inside = [row for row in labels if first < row < last and present[row]]
-    balance = Counter[str]()
-    for row in inside:
-        balance[labels[row]] += 1 if is_sum[row] else -1
-    return [
-        row
-        for row, label in labels.items()
-        if balance.get(label, 1) > 0
-        and (is_sum[row] or (is_summary_label(label) and not (first < row < last and present[row])))
-    ]
+    data = values[rows]
+    whole, largest = data.sum(), _largest(data)
+    for at in (largest, count - 1, 0):
+        beyond = [x.sum() for x in (data[:at], data[at + 1 :]) if len(x) < min(_FEW, count - _FEWEST_SUMMED)]
+        sums = whole - data[at] - np.array([0, *beyond])
+        if _agree(data[at], sums):
+            # A total that was rounded is told from chance by how it stands out, at an end.
+            stands_out = abs(data[at]) > _STANDS_OUT * np.abs(np.delete(data, at)).max()
+            is_telling = at == largest or len(np.unique(data[:1000])) > min(count, 1000) / 2
+            if (stands_out and at in (0, count - 1)) or (is_telling and _agree(data[at], sums, 1e-9)):
+                return [int(rows[at])]
+    return []
 
 
-def _bare_subtotals(
-    table: Table, chosen: Sequence[Column], amounts: NDArray[np.float64], present: Mask
-) -> list[int]:
-    """Rows with nothing beside the number, or in one column the last before each gap, if all add up."""
-    others = [column for column in table.columns if column not in chosen]
-    is_bare = present.copy() if others else present & np.append(~present[1:], True)
-    for column in others:
-        if column.numbers is not None:
-            is_bare &= np.isnan(column.numbers)
-        if column.text is not None and is_bare.any():
-            is_bare &= as_mask(pc.equal(column.text, ""))
-    rows = np.flatnonzero(is_bare)
-    # One row alone may add up by chance, and very many are slow to try: those must hold the largest value.
-    is_telling = 1 < len(rows) <= _MOST_TRIED or (others and is_bare[_largest(amounts)])
-    if not is_telling or len(rows) >= np.count_nonzero(present) / 3:
-        return []
-    labels = dict.fromkeys(rows.tolist(), "")
-    found = _labelled_totals(labels, amounts, present)
-    return found if len(found) == len(labels) else []
-
-
-def _sum_of_the_others(amounts: NDArray[np.float64], present: Mask) -> int | None:
-    """A row that is the sum of all above it, of all below it, or of all the rest."""
-    count = int(np.count_nonzero(present))
-    if count <= _FEWEST_SUMMED:
-        return None
-    largest = _largest(amounts)
-    first, last = int(np.argmax(present)), len(present) - 1 - int(np.argmax(present[::-1]))
-    whole = amounts.sum()
-    for row in dict.fromkeys((largest, last, first)):
-        amount, above, below = amounts[row], amounts[:row], amounts[row + 1 :]
-        count_above = int(np.count_nonzero(present[:row]))
-        at_edge = min(count_above, count - count_above) < _EDGE
-        sums = [whole - amount]
-        if at_edge and count - 1 > max(count_above, count - 1 - count_above) >= _FEWEST_SUMMED:
-            sums.append(sums[0] - (below if 2 * count_above >= count else above).sum())
-        if not any(_agree(amount, total, 1e-3) for total in sums):
+def _aggregate(values: Values, table: Table, others: list[Column], settings: Settings) -> list[int]:
+    """The rows that share the largest one's label, if each is the sum of its peers, as World is each year."""
+    row, present = _largest(values), ~np.isnan(values)
+    for column in (column for column in others if not column.is_numeric):
+        (names, codes), label = column.labels, column.labels[0][column.labels[1][row]]
+        own, rest = present & (codes == codes[row]), present & (codes != codes[row])
+        # A whole has two parts or more, and few tables hold twenty wholes that overlap.
+        if not 0 < own.sum() <= 0.6 * rest.sum() or 20 * abs(values[own].sum()) < abs(np.nansum(values)):
             continue
-        # A total that was rounded, or summed before rounding, is told from chance by how it stands out.
-        rest = np.abs(np.concatenate([above, below]))
-        is_exact = any(_agree(amount, total, 1e-9) for total in sums)
-        is_varied = len(np.unique(rest[:1000])) > 0.5 * min(count, 1000)
-        if (abs(amount) > _STANDS_OUT * rest.max() and row in (first, last)) or (
-            is_exact and (row == largest or is_varied)
-        ):
-            return row
-    return None
+        groups = _peer_groups(own, rest, others)
+        if len(np.unique(groups[own])) < own.sum():
+            continue
+        sums, peers = (np.bincount(groups, each)[groups[own]] for each in (np.where(rest, values, 0), rest))
+        ratios = (sums / values[own])[(peers > 1) & (values[own] != 0)]
+        # Parts listed at two levels, such as regions and their states, add up to twice the whole.
+        levels = max(1, np.round(np.median(ratios))) if len(ratios) > 1 else np.inf
+        error = np.quantile(np.abs(ratios / levels - 1), 0.7) if len(ratios) > 1 else 1
+        if error < _ROUNDING and levels == 1:
+            return [int(row) for row in np.flatnonzero(own)]
+        wholes = [name for name in names[np.unique(codes[present])] if _WHOLE.fullmatch(name)]
+        is_named = label in wholes and 2 * len(wholes) < len(names)
+        is_near = error < (0.05 if levels == 1 and len(ratios) > 2 else _ROUNDING)
+        if (is_named or is_near) and settings.companions.get("by") not in column.names:
+            suspects = listed(map(quoted, dict.fromkeys([label, *wholes])), 60)
+            raise InputError(
+                f"{table.quote([row])} holds the largest value, and rows labelled {suspects} may sum up "
+                f'others. Drop them by --where "{column.name}!={label}" or the like, or give --keep-totals.'
+            )
+    return []
 
 
-def _may_be_a_total(
-    row: int,
-    table: Table,
-    chosen: Sequence[Column],
-    labels: dict[int, str],
-    amounts: NDArray[np.float64],
-    present: Mask,
-) -> bool:
-    """Whether the largest value is set apart: by a label all its own, or at an end by its size or looks."""
-    is_last = not present[row + 1 :].any()
-    is_at_end = is_last or not present[:row].any()
-    if row in labels:
-        is_large = 3 * abs(amounts[row]) > np.abs(amounts).sum()
-        is_telling = is_summary_label(labels[row]) or (is_at_end and is_large)
-        return is_telling and list(labels.values()).count(labels[row]) == 1
-    if not is_last or len(above := np.flatnonzero(present[:row])) < _FEWEST_SUMMED:
-        return False
-    return _is_nearly_the_sum(amounts[row], amounts[above]) or _looks_different(
-        row, above[-100:], table, chosen
-    )
+def _peer_groups(own: Mask, rest: Mask, columns: list[Column]) -> Rows:
+    """Number the rows by their cells in the columns, such as a year, where the two sets mostly meet."""
+    groups = np.zeros(len(own), np.intp)
+    for labels, codes in (column.labels for column in columns):
+        is_shared = np.isin(codes, np.intersect1d(codes[own], codes[rest])) & (labels != "")[codes]
+        if min(is_shared[own].mean(), is_shared[rest].mean()) > 0.5:
+            groups = np.unique(groups * len(labels) + codes, return_inverse=True)[1]
+    return groups
 
 
-def _is_nearly_the_sum(amount: float, others: NDArray[np.float64]) -> bool:
-    """As a total is when rows were added or removed later. Sorted data end so by chance, and often."""
-    is_sorted = (np.diff(np.abs(others)) >= 0).all()
-    tolerance = 0.003 if is_sorted or len(others) < _FEWEST_FOR_CHANCE else 0.2
-    return abs(amount) > _STANDS_OUT * np.abs(others).max() and _agree(amount, others.sum(), tolerance)
+def _is_large(row: int, values: Values, labels: dict[int, str]) -> bool:
+    """Whether the few rows with this one's label, a plain one or at an end, are half as much as the rest."""
+    own, rows = [at for at in labels if labels[at] == labels.get(row)], np.flatnonzero(~np.isnan(values))
+    is_telling = 0 < len(own) <= 0.4 * len(rows) and (is_summary(labels[row]) or row in rows[[0, -1]])
+    return bool(is_telling and 3 * abs(np.nansum(values[own])) > np.nansum(np.abs(values)))
 
 
-def _looks_different(row: int, above: Rows, table: Table, chosen: Sequence[Column]) -> bool:
-    """Whether only this row follows an empty one, has nothing beside it, or has words for a date or code."""
-    if above[-1] < row - 1 and len(above) == above[-1] - above[0] + 1 and table.is_blank(above[-1:] + 1)[0]:
+def _is_set_apart(row: int, values: Values, table: Table, chosen: Sequence[Column]) -> bool:
+    """Whether the largest value sums the rows next to it, or is last and near the sum, or last and odd."""
+    amount, above, below = values[row], values[:row], values[row + 1 :]
+    # The more rows a run has for the digits of its sum, the likelier a match by chance.
+    longest = int(re.sub(r"e.*|\D", "", f"{amount:.7e}").rstrip("0") or 0) // 10_000
+    if any(_agree(amount, np.nancumsum(run[:longest])[2:], 1e-12) for run in (below, above[::-1])):
         return True
-    if table.is_blank(np.array([row]), apart_from=chosen)[0]:
-        return not table.is_blank(above, apart_from=chosen).any()
-    return any(
-        kind_of(column.cell(row)) is Kind.TEXT
-        and [other for other in (*above, row) if not re.search(r"\d", column.cell(other))] == [row]
-        for column in table.columns[:1]
-    )
+    if not np.isnan(below).all() or len(above := above[~np.isnan(above)]) < _FEWEST_SUMMED:
+        return False
+    # A total goes stale when rows are added or removed. But sorted or few data often end near their sum.
+    tolerance = 0.003 if (np.diff(np.abs(above)) >= 0).all() or len(above) < 20 else 0.2
+    if abs(amount) > _STANDS_OUT * np.abs(above).max() and _agree(amount, [above.sum()], tolerance):
+        return True
+    rows = np.arange(max(0, row - 100), row + 1)
+    uncoded = [at for at in rows[~np.isnan(values[rows])] if not re.search(r"\d", table.columns[0].cell(at))]
+    return [row] in (list(table.blank(rows) + 1), list(table.blank(rows, chosen)), uncoded)

@@ -43,7 +43,7 @@ def test_rows_by_value(where, expected):
 def test_rows_keep_their_numbers():
     found = read(where="year!=2020")
     assert found.rows.tolist() == [5, 6, 7]
-    assert "row 4" in found.notes[-1]
+    assert "row 4" in found.notes[1]
 
 
 def test_cells_of_dropped_rows_are_not_read():

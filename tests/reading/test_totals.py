@@ -20,7 +20,6 @@ def read(*rows, **options):
     [
         [*ROWS, "Total,227"],
         [*ROWS, "", "GRAND TOTAL:,227.00"],
-        [*ROWS, "Total,500"],
         [*ROWS, "Total,=SUM(B2:B9)"],
         [*ROWS, "Jumla,227"],
         [*ROWS, "合計,227"],
@@ -82,7 +81,7 @@ def test_total_as_a_kind_of_claim_is_data(label):
     assert read("kind,loss", *rows).values.tolist() == [*LOSSES, 900.5]
 
 
-@pytest.mark.parametrize("row", [",250", "Total of 1980,250"])
+@pytest.mark.parametrize("row", [",250", "Total,500", "Total of 1980,250"])
 def test_a_doubtful_largest_value_is_asked_about(row):
     with pytest.raises(InputError, match=r"row 10 .*may be a total.*--keep-totals"):
         read("who,loss", *ROWS, row)
