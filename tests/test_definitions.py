@@ -65,18 +65,9 @@ def test_pengs_mean_is_infinite_past_its_pole():
     assert paper.peng_mean(danish, 3) == em.mean(danish, method="peng", k=3).estimate == np.inf
 
 
-@pytest.mark.parametrize("tau", [0, 1, -0.5])
-def test_rho(frechet, tau):
-    assert em.second_order(frechet, tau=tau, k=550).rho == pytest.approx(
-        -abs(paper.signed_rho(frechet, 550, tau))
-    )
-
-
 def test_censored_maximum_likelihood(frechet):
     fit = em.censored_ml(frechet, k=120)
     at = frechet, 120, fit.alpha, fit.beta
-    assert paper.cml_equations(*at) == pytest.approx([0, 0], abs=1e-9)
-    assert [fit.c, fit.d] == pytest.approx(paper.cml_constants(*at))
     assert em.mean(frechet, method="cml", k=120).estimate == pytest.approx(paper.cml_mean(*at))
     found = em.quantile(frechet, 0.999, method="cml", k=120).estimate
     assert found == pytest.approx(paper.cml_quantile(*at, 0.001))

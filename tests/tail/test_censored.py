@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.optimize import minimize
 
 import evtmean as em
+from evtmean.definitions import cml_constants, cml_equations
 
 pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
 N, K = 1000, 150
@@ -26,17 +27,12 @@ def log_likelihood(y, alpha, beta, weight):
 
 
 def test_an_interior_fit_solves_the_papers_equations():
-    fits = [(excess_ratios(sample(seed)), em.censored_ml(sample(seed), k=K)) for seed in range(20)]
-    interior = [(y, fit) for y, fit in fits if fit.status == "interior"]
+    fits = [(sample(seed), em.censored_ml(sample(seed), k=K)) for seed in range(20)]
+    interior = [(x, fit) for x, fit in fits if fit.status == "interior"]
     assert len(interior) >= 10
-    for y, fit in interior:
-        a, b, hill = fit.alpha, fit.beta, np.log(y).mean()
-        h = a * b / (a - b) * (1 / a - hill)
-        g = a / b * (1 + h) * y ** (b - a) - h  # (13)
-        assert [np.mean(1 / g), np.mean(np.log(y) / g)] == pytest.approx([1, 1 / b], rel=1e-6)  # (12)
-        c = a * b / (a - b) * K / N * fit.threshold**a * (1 / b - hill)  # (15)
-        d = a * b / (b - a) * K / N * fit.threshold**b * (1 / a - hill)
-        assert [fit.c, fit.d] == pytest.approx([c, d], rel=1e-6)
+    for x, fit in interior:
+        assert cml_equations(x, K, fit.alpha, fit.beta) == pytest.approx([0, 0], abs=1e-7)
+        assert [fit.c, fit.d] == pytest.approx(cml_constants(x, K, fit.alpha, fit.beta), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,4 +1,4 @@
-"""Each index estimator against a naive transcription of its definition."""
+"""The index estimators' options, edge cases and standard errors."""
 
 import math
 
@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import evtmean as em
+from evtmean.definitions import hill, kernel_index, least_squares, log_spacings, signed_rho
 
 KERNELS = {
     "uniform": lambda u: 1,
@@ -17,34 +18,9 @@ KERNELS = {
 }
 
 
-def moment(x, k, order):
-    top = sorted(x, reverse=True)
-    return sum(math.log(top[i] / top[k]) ** order for i in range(k)) / k
-
-
-def spacings(x, k):
-    top = sorted(x, reverse=True)
-    return np.array([i * math.log(top[i - 1] / top[i]) for i in range(1, k + 1)])
-
-
-def signed_rho(x, k, tau):
-    roots = [(moment(x, k, j) / math.factorial(j)) ** (1 / j) for j in (1, 2, 3)]
-    first, second, third = np.log(roots) if tau == 0 else np.power(roots, tau)
-    statistic = (first - second) / (second - third)
-    return 3 * (statistic - 1) / (statistic - 3)
-
-
-@pytest.mark.parametrize("k", [2, 77, 599])
-def test_hill_and_moment(frechet, k):
-    first, second = moment(frechet, k, 1), moment(frechet, k, 2)
-    assert em.tail_index(frechet, k=k).estimate == pytest.approx(first, rel=1e-12)
-    expected = first + 1 - 0.5 / (1 - first**2 / second)
-    assert em.tail_index(frechet, method="moment", k=k).estimate == pytest.approx(expected, rel=1e-10)
-
-
 @pytest.mark.parametrize("name", KERNELS)
 def test_kernels_by_name_and_as_functions(frechet, name):
-    expected = np.mean([KERNELS[name](i / 81) * z for i, z in enumerate(spacings(frechet, 80), 1)])
+    expected = kernel_index(frechet, 80, KERNELS[name])
     for kernel in (name, em.custom_kernel(KERNELS[name], strict=False)):
         assert em.tail_index(frechet, method="kernel", kernel=kernel, k=80).estimate == pytest.approx(
             expected
@@ -70,16 +46,18 @@ def test_a_kernel_that_breaks_a_condition_is_refused(frechet, function, cause):
 
 @pytest.mark.parametrize("rho", [-0.3, -1, -4])
 def test_least_squares(frechet, rho):
-    z, u = spacings(frechet, 200), np.arange(1, 201) / 201
-    a = (1 - 2 * rho) * (1 - rho) ** 2 / rho**2 * np.mean((u**-rho - 1 / (1 - rho)) * z)
     result = em.tail_index(frechet, method="least-squares", k=200, rho=rho)
-    assert [result.estimate, result.details["A"]] == pytest.approx([z.mean() - a / (1 - rho), a])
+    assert [result.estimate, result.details["A"]] == pytest.approx(least_squares(frechet, 200, rho))
 
 
 @pytest.mark.parametrize("tau", [-1, 0, 0.5, 1, 2])
 def test_rho_and_beta(frechet, tau):
     k, found = 550, em.second_order(frechet, tau=tau, k=550)
-    rho, z, u = -abs(signed_rho(frechet, k, tau)), spacings(frechet, k), np.arange(1, k + 1) / k
+    rho, z, u = (
+        -abs(signed_rho(frechet, k, tau)),
+        np.array([*log_spacings(frechet, k).values()]),
+        np.arange(1, k + 1) / k,
+    )
     d, s0, s1, s2 = np.mean(u**-rho), z.mean(), np.mean(u**-rho * z), np.mean(u ** (-2 * rho) * z)
     assert [found.rho, found.beta] == pytest.approx([rho, (k / 600) ** rho * (d * s0 - s1) / (d * s1 - s2)])
     assert em.rho_path(frechet, tau=tau, k=[30, k]).estimate[1] == pytest.approx(rho)
@@ -87,7 +65,7 @@ def test_rho_and_beta(frechet, tau):
 
 def test_corrected_hill(frechet):
     found = em.second_order(frechet)
-    expected = moment(frechet, 150, 1) * (1 - found.beta * 4**found.rho / (1 - found.rho))
+    expected = hill(frechet, 150) * (1 - found.beta * 4**found.rho / (1 - found.rho))
     assert em.tail_index(frechet, method="corrected-hill", k=150).estimate == pytest.approx(expected)
 
 

@@ -160,3 +160,26 @@ def test_the_mean_of_order_p_outside_its_law():
 def test_bad_options(options, cause):
     with pytest.raises(em.InputError, match=cause):
         em.tail_index(DANISH, **options)
+
+
+@quiet
+@pytest.mark.parametrize("method", ["gpd", "epd", "mean-of-order-p", "trimmed-hill", "pickands"])
+def test_counts_give_the_result_of_the_expanded_data(method):
+    x = np.round(DANISH, 1)
+    values, counts = np.unique(x, return_counts=True)
+    for function, options in (
+        (em.mean, {"k": 707}),
+        (em.tail_index, {"threshold": 3.05}),
+        (em.mean_path, {"k": [50, 333, 900]}),
+    ):
+        counted, expanded = (
+            function(data, method=method, **options) for data in (em.Data(values, counts=counts), x)
+        )
+        assert counted.estimate == pytest.approx(expanded.estimate, rel=1e-9)
+        assert counted.standard_error == pytest.approx(expanded.standard_error, rel=1e-8)
+
+
+@pytest.mark.parametrize("method", ["gpd", "pickands", lambda x, k: 0.5])
+def test_a_fit_that_ignores_censoring_refuses_and_names_one_that_does_not(method):
+    with pytest.raises(em.InputError, match="hill"):
+        em.tail_index(em.Data(np.minimum(DANISH, 50), censored=DANISH > 50), method=method, k=200)
