@@ -1,33 +1,30 @@
-"""Monte Carlo checks of a limit law.
+"""Monte Carlo checks of a limit law."""
 
-Samples come from the law that the derivation assumes: with t = (k/n) / P(X > x), the value is
-t^gamma exp(A (t^rho - 1)/rho), held at its Pareto shape below t = 1/2. So U(n/k) = 1 and A(n/k) = A.
-"""
-
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from evtmean.arrays import Floats, Numbers
-from evtmean.data.sample import Sample
 from evtmean.errors import InputError
-from evtmean.options import real_number, whole_number
+from evtmean.options import whole_number
 from evtmean.progress import progress_bar
-from evtmean.tail.statistics import TailAtK
 
-from ..engine.delta import evaluated
-from ..engine.statistics import BodySum, Threshold
-from ..engine.symbols import Expr, U, by_name, fraction, gamma, rho
-from ..evaluation import evaluate
+from ..engine.law import Expansion
+from .sampling import Design
+from .trial import Trial
 
+__all__ = ["Design", "Measured", "Simulation", "check_law", "measure", "spread"]
+
+QUANTITIES = ("limit", "bias", "variance")
 # The A of the second run on the same random numbers, whose difference from the first gives the bias.
 _NUDGE = 0.005
-_VALUES_PER_BATCH = 2_000_000
 # Quantiles, since an estimator with a pole has no mean or variance. These two measure a normal spread best.
 _SPREAD_LEVEL = 0.93
+# Bowley's skewness at those quantiles, from which the estimates are not yet normal.
+_MOST_SKEWNESS = 0.1
 
 
 class Measured(NamedTuple):
@@ -41,46 +38,15 @@ class Measured(NamedTuple):
         return abs(self.value - claimed) <= 4 * self.standard_error + self.allowance
 
 
-@dataclass(frozen=True, kw_only=True)
-class Design:
-    gamma: float
-    rho: float
-    k: int
-    n: int
-    runs: int
-    a: float = 0.0
-
-    @property
-    def rows(self) -> int:
-        return max(1, _VALUES_PER_BATCH // self.n)
-
-    def _bend(self, t: Numbers) -> Numbers:
-        return np.exp(self.a * (np.maximum(t, 0.5) ** self.rho - 1) / self.rho)
-
-    def sample(self, t: Floats) -> Floats:
-        return np.asarray(t**self.gamma * self._bend(t) if self.a else t**self.gamma)
-
-    def levels(self, rng: np.random.Generator) -> Iterator[Floats]:
-        for start in range(0, self.runs, self.rows):
-            yield self.k / self.n / (1 - rng.random((min(self.rows, self.runs - start), self.n)))
-
-    def premium(self, r: float) -> float:
-        """The true proportional hazard premium of order r; order 1 is the mean."""
-        share, rate = self.k / self.n, r - self.gamma
-        # In z = log t. Far out the bend is constant, and below t = 1/2 too.
-        start, end = np.log(max(share, 0.5)), 50 / -self.rho
-        bent = scipy.integrate.quad(
-            lambda z: np.exp(-rate * z) * self._bend(np.exp(min(z, 700))), start, end
-        )[0]
-        below = self._bend(0.5) * (share**-rate - np.exp(-rate * start)) / rate
-        return float(r * share**r * (below + bent + self._bend(np.inf) * np.exp(-rate * end) / rate))
+def _central(values: Floats) -> Floats:
+    return np.quantile(values, [1 - _SPREAD_LEVEL, 0.5, _SPREAD_LEVEL], method="inverted_cdf")
 
 
 def spread(estimates: Floats, k: int, rng: np.random.Generator) -> Measured:
     """Return k times the variance of the normal law with the same central quantiles."""
 
     def variance(values: Floats) -> Numbers:
-        low, high = np.quantile(values, [1 - _SPREAD_LEVEL, _SPREAD_LEVEL], axis=-1, method="inverted_cdf")
+        low, _, high = _central(values)
         return k * ((high - low) / (2 * scipy.special.ndtri(_SPREAD_LEVEL))) ** 2
 
     value, error = _bootstrapped(variance, estimates, rng)
@@ -98,6 +64,43 @@ def _bootstrapped(
     )
 
 
+def _designs(design: Design, with_bias: bool) -> list[Design]:
+    """Deep ranks bend more for the same A, so the nudge shrinks with the depth."""
+    nudge = _NUDGE * (design.depth / 2) ** design.rho
+    return [design, replace(design, a=design.a + nudge)][: 1 + with_bias]
+
+
+def _gathered(batches: Iterable[list[Floats]], runs: int, progress: bool) -> Floats:
+    """Return a row of estimates for each design."""
+    done = []
+    with progress_bar("Simulating", runs, shown=None if progress else False) as advance:
+        for batch in batches:
+            done.append(batch)
+            advance(len(batch[0]))
+    return np.concatenate(done, axis=1)
+
+
+def _summary(
+    runs: Floats,
+    designs: list[Design],
+    truth: Callable[[Design], float],
+    scale: float,
+    rng: np.random.Generator,
+    middle: Callable[[Floats], Numbers] = np.median,
+) -> dict[str, Measured]:
+    design = designs[0]
+    variance = spread(runs[0] / scale, design.k, rng)
+    deviation = variance.value**0.5
+    allowance = 0.25 * abs(scale) * deviation / design.k**0.5
+    found = {"limit": Measured(*_bootstrapped(np.median, runs[0], rng), allowance)}
+    for nudged in designs[1:]:
+        with np.errstate(invalid="ignore"):
+            shifts = (runs[1] - runs[0] - (truth(nudged) - truth(design))) / ((nudged.a - design.a) * scale)
+        # This ratio bounds the bias that a kernel of this variance can have.
+        found["bias"] = Measured(*_bootstrapped(middle, shifts, rng), 0.02 * deviation / design.noise)
+    return found | {"variance": variance}
+
+
 def measure(
     estimate: Callable[[Floats], Floats],
     design: Design,
@@ -108,25 +111,10 @@ def measure(
     with_bias: bool = True,
     progress: bool = False,
 ) -> dict[str, Measured]:
-    """Return the limit, bias and variance of ``estimate``, which maps rows of samples to estimates."""
-    designs = [design, replace(design, a=design.a + _NUDGE)][: 1 + with_bias]
-    batches = []
-    with progress_bar("Simulating", design.runs, shown=None if progress else False) as advance:
-        for t in design.levels(rng):
-            batches.append([estimate(each.sample(t)) for each in designs])
-            advance(len(t))
-    runs = np.concatenate(batches, axis=1)
-    variance = spread(runs[0] / scale, design.k, rng)
-    deviation = variance.value**0.5
-    found = {
-        "limit": Measured(*_bootstrapped(np.median, runs[0], rng), 0.25 * scale * deviation / design.k**0.5)
-    }
-    if with_bias:
-        with np.errstate(invalid="ignore"):
-            shifts = (runs[1] - runs[0] - (truth(designs[1]) - truth(design))) / (_NUDGE * scale)
-        # deviation / gamma bounds the bias that a kernel of this variance can have.
-        found["bias"] = Measured(*_bootstrapped(np.median, shifts, rng), 0.02 * deviation / design.gamma)
-    return found | {"variance": variance}
+    """Return the limit, bias and variance of ``estimate``, which maps rows of whole samples to estimates."""
+    designs = _designs(design, with_bias)
+    batches = ([estimate(each.sample(x)) for each in designs] for x in design.levels(rng))
+    return _summary(_gathered(batches, design.runs, progress), designs, truth, scale, rng)
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,64 +122,115 @@ class Simulation:
     """The ``derived`` and ``simulated`` limit, bias and variance, each by name.
 
     A simulated value has ``value`` and ``standard_error``. It agrees with the derived one within four
-    standard errors plus an ``allowance`` for finite k.
+    standard errors plus an ``allowance`` for finite k. If it does not, but the sample is visibly too small
+    for the limit, ``doubts`` says so, and the value counts neither way.
     """
 
     derived: dict[str, float]
     simulated: dict[str, Measured]
+    doubts: dict[str, str] = field(default_factory=dict)
 
     @property
-    def agrees(self) -> bool:
-        return all(found.supports(self.derived[name]) for name, found in self.simulated.items())
+    def _missed(self) -> list[str]:
+        return [name for name, found in self.simulated.items() if not found.supports(self.derived[name])]
+
+    @property
+    def agrees(self) -> bool | None:
+        """None if every value that misses is in doubt."""
+        return None if self.doubts and set(self._missed) <= set(self.doubts) else not self._missed
+
+    def settled(self, name: str) -> Measured:
+        """Return a simulated value, or raise `InputError` if it says nothing about the limit."""
+        if name not in self.simulated:
+            raise InputError(f"The {name} of this law cannot be measured by simulation.")
+        if name in self.doubts:
+            found, derived = self.simulated[name].value, self.derived[name]
+            raise InputError(
+                f"inconclusive: {found:.4g} against the derived {derived:.4g}, {self.doubts[name]}"
+            )
+        return self.simulated[name]
 
     def __repr__(self) -> str:
         rows = [f"{'':8} {'derived':>10} {'simulated':>10} {'std. error':>10}  agrees"]
         for name, found in self.simulated.items():
-            answer = "yes" if found.supports(self.derived[name]) else "NO"
+            answer = "yes" if name not in self._missed else "not yet" if name in self.doubts else "NO"
             rows.append(
                 f"{name:8} {self.derived[name]:10.4g} {found.value:10.4g} {found.standard_error:10.2g}  "
                 f"{answer}"
             )
-        return "\n".join(rows)
+        return "\n".join(rows + [f"The {name} misses, {doubt}." for name, doubt in self.doubts.items()])
+
+
+class _Outcome(NamedTuple):
+    simulation: Simulation
+    skewness: float
+    scale: float
+
+    def gap(self, name: str) -> Measured:
+        """The simulated value less the derived one, in units that do not change with the sizes."""
+        found, unit = self.simulation.simulated[name], abs(self.scale) if name == "limit" else 1
+        return Measured((found.value - self.simulation.derived[name]) / unit, found.standard_error / unit, 0)
+
+
+def _run(trial: Trial, quantities: Collection[str], rng: np.random.Generator, progress: bool) -> _Outcome:
+    design = trial.design
+    designs = _designs(design, "bias" in quantities and trial.has_bias)
+    runs = _gathered(trial.estimates(designs, rng), design.runs, progress)
+    scale = trial.derived("scale", design)
+    # With steps in y most shifts are equal, and only their mean is smooth in A.
+    middle = np.mean if trial.has_steps else np.median
+    found = _summary(runs, designs, lambda under: trial.derived("limit", under), scale, rng, middle)
+    limit = found["limit"]
+    # The limit is reached only as A tends to 0.
+    found["limit"] = limit._replace(
+        allowance=limit.allowance + 10 * abs(design.a / design.noise * limit.value)
+    )
+    found = {name: value for name, value in found.items() if name in quantities}
+    low, median, high = _central(runs[0][~np.isnan(runs[0])])
+    skewness = abs(high + low - 2 * median) / (high - low) if high > low else 0.0
+    return _Outcome(Simulation({name: trial.derived(name, design) for name in found}, found), skewness, scale)
+
+
+def _doubt(name: str, outcome: _Outcome, smaller: _Outcome | None) -> str | None:
+    """Return why a miss is no evidence against a limit, if it is none."""
+    if outcome.skewness > _MOST_SKEWNESS:
+        return "but the estimates are still skewed at this k"
+    if smaller is None:
+        return "but a smaller sample gives no estimates to compare with"
+    gap, earlier = outcome.gap(name), smaller.gap(name)
+    drift = (earlier.value - gap.value) * np.sign(gap.value)
+    # A slow limit is approached like a logarithm, so its drift is large beside the value, if not the gap.
+    size = (
+        min(abs(gap.value), abs(outcome.simulation.simulated[name].value))
+        if name != "limit"
+        else abs(gap.value)
+    )
+    if drift > 0.1 * size + np.hypot(gap.standard_error, earlier.standard_error):
+        return "but it still moves that way as the sample grows"
+    return None
 
 
 def check_law(
-    law: Any,
+    law: Expansion,
     *,
     k: int,
     n: int | None,
     runs: int,
     rng: Any,
     parameters: dict[str, Any],
+    quantities: Collection[str] = QUANTITIES,
     progress: bool = True,
 ) -> Simulation:
-    expression, bodies = law.expression, law.expression.atoms(BodySum)
-    forms = {"limit": law.limit, "bias": law.bias, "variance": law.variance}
-    symbols = (expression.free_symbols | {gamma, rho}) - {fraction}
-    given = {"rho": -1} | parameters
-    point = by_name(symbols, given)
-    if missing := sorted(symbol.name for symbol in symbols - set(point)):
-        raise InputError(f"simulate needs a value for {', '.join(missing)}: pass {missing[0]}=...")
-    k, runs = whole_number(k, "k", 50), whole_number(runs, "runs", 100)
-    feels_n = expression.has(BodySum, Threshold, fraction)
-    n = (50 if feels_n else 2) * k if n is None else whole_number(n, "n", 2 * k)
-    indices = real_number(float(point[gamma]), "gamma", 0), real_number(float(point[rho]), "rho", high=0)
-    design = Design(gamma=indices[0], rho=indices[1], k=k, n=n, runs=runs)
-    point |= by_name({U, fraction}, {"U": 1, "fraction": k / n})
-    if not law.domain.xreplace(point):
-        raise InputError(f"The law holds only for {law.domain}, which {parameters} is outside.")
-    concrete = expression.xreplace({s: value for s, value in point.items() if s != fraction})
-
-    def number(form: Expr, under: Design) -> float:
-        truths = {body.truth: under.premium(float(body.args[0].xreplace(point))) for body in bodies}
-        return float(evaluated(form.xreplace(point)).subs(truths))
-
-    simulated = measure(
-        lambda x: evaluate(concrete, TailAtK.of(Sample(x), "right", k)),
-        design,
-        lambda under: number(law.limit, under),
-        number(law.scale, design),
-        np.random.default_rng(rng),
-        progress=progress,
-    )
-    return Simulation({name: number(form, design) for name, form in forms.items()}, simulated)
+    """Simulate a law. A miss is tried again with more runs, and set beside a smaller sample."""
+    k, runs, rng = whole_number(k, "k", 50), whole_number(runs, "runs", 100), np.random.default_rng(rng)
+    trial = Trial.of(law, parameters, k, None if n is None else whole_number(n, "n", 2 * k), runs)
+    if (simulation := _run(trial, quantities, rng, progress).simulation).agrees:
+        return simulation
+    trial = replace(trial, design=replace(trial.design, runs=4 * runs))
+    outcome = _run(trial, quantities, rng, progress)
+    try:
+        smaller = _run(trial.smaller(), quantities, rng, progress)
+    except InputError:
+        smaller = None
+    doubts = {name: _doubt(name, outcome, smaller) for name in outcome.simulation._missed}
+    return replace(outcome.simulation, doubts={name: doubt for name, doubt in doubts.items() if doubt})

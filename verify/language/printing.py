@@ -10,6 +10,7 @@ from sympy.printing.str import StrPrinter
 from ..engine.symbols import Expr, Point, fraction, u
 from .notation import GREEK
 
+_DIGITS, _MOST_DIGITS = 7, 100
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _RAISED, _LOWERED = (str.maketrans("0123456789", digits) for digits in ("⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"))
 # At the line break between two factors: a word, an open exponent, index or root, or two Latin letters.
@@ -166,17 +167,33 @@ def latex(expression: Expr) -> str:
     return str(_Latex({"symbol_names": {fraction: r"\left(k/n\right)"}}).doprint(expression))
 
 
-def short_value(value: Expr) -> Expr:
-    """A short fraction as it is, and any other number in seven digits."""
+def short_value(value: Expr, digits: int = _DIGITS) -> Expr:
+    """A short fraction as it is, and any other number rounded."""
     if not value.is_number or (value.is_Rational and value.q < 2000 and abs(value.p) < 10**7):
         return value
-    return value.evalf(7, chop=1e-30)
+    return value.evalf(digits) if value.is_Rational else value.evalf(digits, chop=1e-30)
+
+
+def short_values(first: Expr, second: Expr) -> tuple[Expr, Expr]:
+    """Return two values with as many digits as it takes to tell them apart."""
+    digits = _DIGITS
+    if first.is_number and second.is_number and (gap := abs(first - second).evalf(3, maxn=200)).is_positive:
+        size = abs(first.evalf(3)) / gap
+        digits = min(max(digits, len(str(int(size))) + 2), _MOST_DIGITS) if size.is_Number else digits
+    return short_value(first, digits), short_value(second, digits)
 
 
 def value_text(value: Expr) -> str:
-    if value is sp.nan:
-        return "undefined"
-    return str(_Text({"full_prec": False}).doprint(short_value(value)))
+    return _as_it_is(short_value(value))
+
+
+def value_texts(first: Expr, second: Expr) -> tuple[str, str]:
+    one, other = map(_as_it_is, short_values(first, second))
+    return one, other
+
+
+def _as_it_is(value: Expr) -> str:
+    return "undefined" if value is sp.nan else str(_Text({"full_prec": False}).doprint(value))
 
 
 def point_text(point: Point) -> str:

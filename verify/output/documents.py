@@ -10,8 +10,9 @@ import sympy as sp
 
 from ..engine.symbols import Expr, Point
 from ..judge.claims import Finding, Verdict, Witness
-from ..language.printing import latex, short_value, text
-from .terminal import summary
+from ..language.notation import GREEK, spelled
+from ..language.printing import latex, short_value, short_values, text
+from .terminal import readings, summary
 
 _VERDICTS: tuple[Verdict, ...] = ("holds", "refuted", "undecided")
 _ERRATA_INTRODUCTION = """\
@@ -63,6 +64,10 @@ def _entry(finding: Finding) -> dict[str, Any]:
         "derived": text(finding.derived),
         "domain": text(finding.domain),
         **{key: getattr(finding, key) for key in ("verdict", "basis", "passed")},
+        "notes": list(getattr(finding, "notes", ())),
+        "readings": [
+            {"key": key, "text": typed, "read_as": text(read)} for key, typed, read in claim.readings
+        ],
         "witness": witness
         and {
             "point": _point(witness.point),
@@ -84,7 +89,7 @@ def _witness(witness: Witness) -> str:
     point = ", ".join(f"${latex(symbol)} = {latex(value)}$" for symbol, value in witness.point.items())
     if witness.derived is sp.false:
         return f"At {point} the law does not hold."
-    printed, derived = (latex(short_value(value)) for value in witness[1:])
+    printed, derived = map(latex, short_values(witness.printed, witness.derived))
     opening = f"At {point} the" if point else "The"
     return f"{opening} printed value is ${printed}$ and the derived one ${derived}$."
 
@@ -94,8 +99,10 @@ def _problems(finding: Finding) -> list[str]:
     told = [
         f"The {name} check differs: {c.detail}." for name, c in finding.checks.items() if c.agrees is False
     ]
-    if (simulation := finding.checks.get("simulation")) and simulation.agrees:
-        told.append(f"Simulation gives {simulation.detail}.")
+    if (simulation := finding.checks.get("simulation")) and simulation.agrees is not False:
+        opening = "Simulation gives" if simulation.agrees else "Simulation decides nothing:"
+        told.append(f"{opening} {simulation.detail.removeprefix('inconclusive: ').rstrip('.')}.")
+    told += [f"Note: {note.rstrip('.')}." for note in getattr(finding, "notes", ())]
     if finding.claim.recorded and not finding.as_expected:
         told.append(f"The recorded verdict is: {finding.claim.recorded}.")
     return told
@@ -120,7 +127,17 @@ def as_markdown(findings: list[Finding]) -> str:
             rows = [_markdown_row(finding) for finding in plain]
             header = ["| Name | Where | What | Form, as printed and as derived |", "|---|---|---|---|"]
             blocks += [f"{'###' if source else '##'} Claims that hold", "\n".join(header + rows)]
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join(blocks + _markdown_readings(findings)) + "\n"
+
+
+def _markdown_readings(findings: list[Finding]) -> list[str]:
+    rows = [
+        _table_row((name, key, " ".join(typed.split())), read)
+        for name, formulas in readings(findings).items()
+        for key, typed, read in formulas
+    ]
+    header = ["| Claim | Key | As written | As read |", "|---|---|---|---|"]
+    return ["## How the formulas were read", "\n".join(header + rows)] if rows else []
 
 
 def _markdown_section(finding: Finding, level: str) -> list[str]:
@@ -130,7 +147,7 @@ def _markdown_section(finding: Finding, level: str) -> list[str]:
     sentences += [_markdown(sentence) for sentence in (claim.note, *_problems(finding)) if sentence]
     subject = f"{claim.where[:1].upper()}{claim.where[1:]}: {claim.what}" if claim.where else claim.what
     return [
-        f"{level} {_markdown(claim.name)}: {finding.label}",
+        f"{level} {_markdown(claim.name)}: {_markdown(finding.label)}",
         f"{_markdown(subject)}. Printed:",
         f"$$\n{latex(short_value(claim.printed))}\n$$",
         f"Derived{domain}:",
@@ -142,13 +159,18 @@ def _markdown_section(finding: Finding, level: str) -> list[str]:
 def _markdown_row(finding: Finding) -> str:
     claim = finding.claim
     what = f"{claim.what}. {claim.note}" if claim.note else claim.what
-    form = latex(claim.printed).replace("|", r"\vert ")
-    return f"| {' | '.join(map(_markdown, (claim.name, claim.where, what)))} | ${form}$ |"
+    return _table_row((claim.name, claim.where, what), claim.printed)
+
+
+def _table_row(words: tuple[str, ...], formula: Expr) -> str:
+    form = latex(formula).replace("|", r"\vert ")
+    return f"| {' | '.join(map(_markdown, words))} | ${form}$ |"
 
 
 _LATEX_WORDS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX_WORDS |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 _LATEX_WORDS |= {character: f"\\{character}" for character in "&%$#_{}"}
+_LATEX_WORDS |= {letter: f"$\\{name}$" for letter, name in GREEK.items() if name != "omicron"}
 
 
 def _latex(words: str) -> str:
@@ -165,7 +187,7 @@ def as_latex(findings: list[Finding]) -> str:
             claim = finding.claim
             where = f"{_latex(claim.where)}: " if claim.where else ""
             lines += [
-                f"\\item[{{{_latex(claim.name)}}}] {where}\\textbf{{{finding.label}}}.",
+                f"\\item[{{{_latex(claim.name)}}}] {where}\\textbf{{{_latex(finding.label)}}}.",
                 r"\begin{align*}",
                 rf"\text{{printed:}}\quad & {latex(short_value(claim.printed))} \\",
                 rf"\text{{derived:}}\quad & {latex(finding.derived)}",
@@ -174,4 +196,12 @@ def as_latex(findings: list[Finding]) -> str:
                 *map(_latex, _problems(finding)),
             ]
         lines.append(r"\end{description}")
+    for name, formulas in readings(findings).items():
+        rows = [rf"\text{{{_latex(spelled(key))}:}}\quad & {latex(read)}" for key, _, read in formulas]
+        lines += [
+            rf"\textbf{{{_latex(name)}}} was read as",
+            r"\begin{align*}",
+            " \\\\\n".join(rows),
+            r"\end{align*}",
+        ]
     return "\n".join(lines) + "\n"

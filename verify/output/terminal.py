@@ -8,8 +8,9 @@ from rich.text import Text
 
 from evtmean.cli.output import console, new_table, printable
 
-from ..judge.claims import Finding
-from ..language.printing import point_text, text, value_text
+from ..engine.symbols import Expr
+from ..judge.claims import Check, Finding
+from ..language.printing import point_text, pretty, short_value, text
 
 _CHECKS = ("quadrature", "code", "simulation")
 _ANSWERS = {True: Text("agrees"), False: Text("DIFFERS", "bold red"), None: Text("not run", "yellow")}
@@ -24,17 +25,38 @@ def summary(findings: list[Finding]) -> str:
     )
 
 
+def readings(findings: list[Finding]) -> dict[str, list[tuple[str, str, Expr]]]:
+    """Return, for each estimator's name, its formulas: the key, the text, and what that was read as."""
+    found: dict[str, dict[tuple[str, str, Expr], None]] = {}
+    for claim in (finding.claim for finding in findings if finding.claim.readings):
+        found.setdefault(claim.name.rpartition(".")[0], {}).update(dict.fromkeys(claim.readings))
+    return {name: list(each) for name, each in found.items()}
+
+
+def _formula(expression: Expr) -> str:
+    return pretty(expression) if console.encoding.startswith("utf") else text(expression)
+
+
+def _print_readings(findings: list[Finding]) -> None:
+    """Every product and bracket is spelt out, so that a misreading shows."""
+    for name, formulas in readings(findings).items():
+        console.print(printable(f"{name} was read as"), style="bold")
+        _print_rows((key, text(read)) for key, _, read in formulas)
+        console.print()
+
+
 def print_table(findings: list[Finding]) -> None:
+    _print_readings(findings)
     checks = [name for name in _CHECKS if any(name in finding.checks for finding in findings)]
     table = new_table("claim", "verdict", *checks, text_columns=2 + len(checks))
     for finding in findings:
-        answers = (_ANSWERS[finding.checks[name].agrees] if name in finding.checks else "" for name in checks)
+        answers = (_answer(finding.checks[name]) if name in finding.checks else "" for name in checks)
         verdict = Text(finding.verdict, _STYLES[finding.verdict])
         table.add_row(printable(finding.claim.name), verdict, *answers)
     console.print(table)
     for finding in findings:
         is_plain = finding.verdict == "holds" and finding.passed
-        if not is_plain or "simulation" in finding.checks:
+        if not is_plain or "simulation" in finding.checks or getattr(finding, "notes", ()):
             _print_finding(finding, brief=is_plain)
     console.print(f"\n{summary(findings)}", style="bold")
     if failed := [finding.claim.name for finding in findings if not finding.passed]:
@@ -44,13 +66,19 @@ def print_table(findings: list[Finding]) -> None:
         console.print("To see a derivation: evtmean verify --explain NAME")
 
 
+def _answer(check: Check) -> Text:
+    return (
+        Text("inconclusive", "yellow") if check.detail.startswith("inconclusive") else _ANSWERS[check.agrees]
+    )
+
+
 def _print_rows(rows: Iterable[tuple[str, str]]) -> None:
     grid = Table.grid(padding=(0, 2), pad_edge=True)
     grid.add_column(style="dim", no_wrap=True)
     grid.add_column(overflow="fold")
     for label, value in rows:
         if value:
-            grid.add_row(label, printable(value))
+            grid.add_row(printable(label), printable(value))
     console.print(grid)
 
 
@@ -67,14 +95,18 @@ def _print_finding(finding: Finding, *, brief: bool) -> None:
         for name, check in finding.checks.items()
         if name == "simulation" or not check.agrees
     ]
-    _print_rows(checks if brief else [*_rows(finding), *checks])
+    _print_rows([*([] if brief else _rows(finding)), *checks, *_notes(finding)])
+
+
+def _notes(finding: Finding) -> list[tuple[str, str]]:
+    return [("note", note) for note in getattr(finding, "notes", ())]
 
 
 def _rows(finding: Finding) -> list[tuple[str, str]]:
     claim, word = finding.claim, "printed" if finding.claim.source else "claimed"
-    rows = [(word, value_text(claim.printed)), ("derived", text(finding.derived))]
+    rows = [(word, _formula(short_value(claim.printed))), ("derived", _formula(finding.derived))]
     if finding.domain.free_symbols:
-        rows.append(("for", text(finding.domain)))
+        rows.append(("for", _formula(finding.domain)))
     if finding.witness:
         point = finding.witness.point
         values = finding.witness.comparison(word)
@@ -91,10 +123,11 @@ def print_explanation(finding: Finding) -> None:
     if finding.claim.source:
         console.print(finding.claim.source)
     console.print()
+    _print_readings([finding])
     for number, step in enumerate(finding.steps(), 1):
         console.print(printable(f"{number:3}. {step.text.strip()}"), style="dim")
         console.print(printable(f"       {text(step.value)}"), soft_wrap=True)
     console.print()
     checks = [(name, check.detail) for name, check in finding.checks.items()]
     verdict = ("verdict", f"{finding.verdict} ({finding.basis})")
-    _print_rows([*_rows(finding), verdict, *checks, ("note", finding.claim.note)])
+    _print_rows([*_rows(finding), verdict, *checks, *_notes(finding), ("note", finding.claim.note)])

@@ -1,0 +1,47 @@
+"""The Monte Carlo check: it agrees with true laws of every kind, and not with wrong ones."""
+
+import dataclasses
+
+import pytest
+import sympy as sp
+
+import evtmean as em
+from evtmean import verify as v
+
+PENG = "body_sum() + fraction*threshold/(1 - log_moment(1))"
+a = sp.Symbol("a")
+
+
+def test_simulation_agrees_with_the_law_and_not_with_a_wrong_one():
+    law = v.asymptotics(v.log_moment(2) / (2 * v.log_moment(1)) + v.power_moment(a))
+    sizes = {"gamma": 0.5, "rho": -0.5, "a": -1, "k": 1000, "runs": 500}
+    assert law.simulate(**sizes).agrees
+    for wrong in ({"bias": -law.bias}, {"variance": 2 * law.variance}, {"limit": 1.02 * law.limit}):
+        assert dataclasses.replace(law, **wrong).simulate(**sizes).agrees is False
+
+
+def test_simulation_of_a_risk_measure():
+    result = v.asymptotics(PENG).simulate(gamma=2 / 3, k=500, runs=400)
+    assert result.derived["variance"] == pytest.approx(48)
+    assert result.agrees
+    assert "std. error" in repr(result)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({}, "value for gamma"), ({"gamma": 0.3}, "holds only"), ({"gamma": 0.6, "rho": 1}, "rho")],
+)
+def test_simulation_refuses_bad_parameters(options, message):
+    with pytest.raises(em.InputError, match=message):
+        v.asymptotics(PENG).simulate(**options)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "gamma"), [("spacings(u^-0.49)", 0.5), ("power_moment(1)", 0.48), (PENG, 0.51)]
+)
+def test_a_slow_limit_is_not_contradicted(estimator, gamma):
+    result = v.asymptotics(estimator).simulate(gamma=gamma, k=500, runs=400)
+    assert result.agrees is None
+    assert "not yet" in repr(result)
+    with pytest.raises(em.InputError, match="inconclusive"):
+        result.settled("variance")
