@@ -199,13 +199,10 @@ def _doubt(name: str, outcome: _Outcome, smaller: _Outcome | None) -> str | None
         return "but a smaller sample gives no estimates to compare with"
     gap, earlier = outcome.gap(name), smaller.gap(name)
     drift = (earlier.value - gap.value) * np.sign(gap.value)
-    # A slow limit is approached like a logarithm, so its drift is large beside the value, if not the gap.
-    size = (
-        min(abs(gap.value), abs(outcome.simulation.simulated[name].value))
-        if name != "limit"
-        else abs(gap.value)
-    )
-    if drift > 0.1 * size + np.hypot(gap.standard_error, earlier.standard_error):
+    # A bias or a variance may grow like log k, so that it drifts by a share of itself, and not of the gap.
+    value = abs(outcome.simulation.simulated[name].value)
+    least = 0.5 * abs(gap.value) if name == "limit" else 0.1 * min(abs(gap.value), value)
+    if drift > least + np.hypot(gap.standard_error, earlier.standard_error):
         return "but it still moves that way as the sample grows"
     return None
 
