@@ -275,6 +275,10 @@ class Sample:
         """Return the factor, at least 1, by which dependence raises the variance of a fit to k values."""
         return self.series.of_tail(side, k, of_shape=self._for_shape) if self.series else 1.0
 
+    def cluster_size(self, side: str) -> float:
+        """Return how many extremes come together. The value of rank r is then as rare as r + size - 1 is."""
+        return self.series.cluster_size(side) if self.series else 1.0
+
     def for_shape(self) -> Self:
         """Return this sample for a question about a tail's shape alone, which dependence disturbs less."""
         twin = copy.copy(self)

@@ -17,7 +17,11 @@ _FREQUENCIES, _STRETCHES = 128, 1024
 # A peak at frequency 0 is from 0.3 to 3,000 times the level beside it. It falls to half no sooner than at the
 # fourth cosine, so the series is at least a dozen times as long as its memory.
 _HEIGHTS, _NARROWEST = np.geomspace(0.3, 3000, 16), 4
-_PRIOR_OF_NO_PEAK = 0.5
+# Independence has half the prior. Of the rest, half has no peak, and log a is even over this long a range.
+_PRIOR_OF_NO_PEAK, _LEVELS = 0.5, 4.6
+# The ratio is taken this many posterior standard deviations high. A series that happens to lack a large
+# cluster has both a low estimate and a low ratio, so the ratio's mean would cover too seldom.
+_MARGIN = 1.25
 # Fewer values than this show too few clusters: a sample that happens to lack them would look independent.
 _LEAST_DEPTH = 64
 # With fewer effective values than this, the series is too short for its dependence to be measured.
@@ -28,15 +32,20 @@ def variance_ratio(sums: Floats, variance: float, n: int) -> float:
     """Return n Var(mean) / ``variance`` for a series, from its centred ``sums`` over equal stretches.
 
     Its squared cosine coefficients are nearly independent, with means f(j) = a (1 + b / (1 + (j / c)^2)),
-    the low frequencies of noise plus an autoregression. The ratio is the posterior mean of f(0), over a grid
-    of b and c and with the prior 1/a. A short memory thus uses many frequencies, and a long one few.
+    the low frequencies of noise plus an autoregression. The ratio is read from the posterior of log f(0),
+    over a grid of b and c. So a short memory uses many frequencies, and a long one few.
     """
     count = min(_FREQUENCIES, max(n // 4, 4))
     squares = scipy.fft.dct(sums, norm="ortho")[1 : count + 1] ** 2 * len(sums) / (n * variance)
     inverse_shapes, log_prior, at_zero = _spectra(count)
-    levels = np.maximum(inverse_shapes @ squares / (count - 2), 1e-300)
-    weights = scipy.special.softmax(log_prior - count / 2 * np.log(levels))
-    return max(float(weights @ (levels * at_zero)), 1.0)
+    totals = np.maximum(inverse_shapes @ squares, 1e-300)
+    log_weights = log_prior + math.lgamma(count / 2) - count / 2 * np.log(totals / 2) - math.log(_LEVELS)
+    # The last hypothesis is independence, under which f is exactly 1.
+    weights = scipy.special.softmax(np.append(log_weights, -squares.sum() / 2))
+    logs = np.append(np.log(totals / (count - 1) * at_zero), 0.0)
+    centre = weights @ logs
+    spread = math.sqrt(weights @ (logs - centre) ** 2 + (1 - weights[-1]) * 2 / count)
+    return max(math.exp(centre + _MARGIN * spread), 1.0)
 
 
 @cache
@@ -114,6 +123,10 @@ class Series:
         if gaps.max() <= 2:  # they are all one cluster
             return 1 / (len(gaps) + 1)
         return min(1.0, float(2 * np.mean(gaps - 1) ** 2 / np.mean((gaps - 1) * (gaps - 2))))
+
+    def cluster_size(self, side: str) -> float:
+        """Return the mean number of extremes that come together, which cannot exceed the variance ratio."""
+        return float(np.fmin(1 / self.extremal_index(side), self.of_tail(side, 1)))
 
     def report(self, sides: list[str], notes: Notes) -> dict[str, float]:
         """Note what was found, and return the extremal index of each side; the first has the plain name."""
