@@ -5,36 +5,50 @@ import numpy as np
 from .. import formulas
 from ..arrays import Reals
 from ..tail.censored import CensoredFit
-from ..tail.fits import CorrectedFit, ReducedBiasFit
+from ..tail.fits import CorrectedFit, ParetoFit, ReducedBiasFit
 from ..tail.generalized_pareto import GeneralizedParetoFit
+from ..uncertainty import no_asymptotic_interval
 from .fitted_tail import FittedTail
 from .weights import PowerWeight, QuantileWeight
 
 
-def asymptotic_error(tail: FittedTail) -> Reals | None:
-    """Return one tail's share of the error, or None if no paper has a law for this fit and weight."""
-    fit, weight = tail.fit, tail.weight
+def asymptotic_error(tail: FittedTail) -> Reals:
+    """Return one tail's share of the error."""
+    fit, weight = tail.asked, tail.weight
     if isinstance(weight, QuantileWeight):
-        return (
+        error = (
             tail.threshold * tail.integral * np.log(tail.share / weight.beyond) * fit.asymptotic_gamma_error
         )
-    if not isinstance(weight, PowerWeight):
-        return None
+        return np.where(fit.gamma > 0, error, np.nan) if isinstance(fit, GeneralizedParetoFit) else error
+    if not isinstance(weight, PowerWeight) or not (
+        weight.is_flat or (weight.upper and not isinstance(fit, CensoredFit))
+    ):
+        raise no_asymptotic_interval("this measure and method, for which the papers give no limit law")
     # The variance is that of the tail alone only when the body's is of smaller order.
     order = weight.gamma_limit
     applies = (fit.gamma > max(order - 0.5, 0)) & (fit.heaviest < order) & np.logical_not(tail.broke_down)
     gamma = np.where(applies, fit.gamma, order - min(order, 0.5) / 2)
-    if weight.is_flat:
-        variance = _mean_variance(tail, gamma)
-    elif weight.upper and not isinstance(fit, CensoredFit):
-        variance = (2 * weight.upper) ** 2 * formulas.deviation_variance(order, gamma)
+    variance = _mean_variance(fit, gamma) if weight.is_flat else _power_variance(tail, weight, gamma)
+    return np.where(applies, tail.share**order * tail.threshold * np.sqrt(variance / fit.k), np.nan)
+
+
+def _power_variance(tail: FittedTail, weight: PowerWeight, gamma: Reals) -> Reals:
+    """The law for Hill's fit, with the part that is due to Hill's index exchanged for this fit's."""
+    fit, r = tail.asked, weight.r
+    slope = weight.upper * r / (r - gamma) ** 2
+    if isinstance(fit, ReducedBiasFit | GeneralizedParetoFit):
+        own = tail.integral_error / tail.share**r
     else:
-        return None
-    return np.where(applies, tail.share**order * tail.threshold * np.sqrt(variance / tail.k), np.nan)
+        own = slope * fit.asymptotic_gamma_error
+    return (
+        (2 * weight.upper) ** 2 * formulas.deviation_variance(r, gamma)
+        - (slope * gamma) ** 2
+        + fit.k * own**2
+    )
 
 
-def _mean_variance(tail: FittedTail, gamma: Reals) -> Reals:
-    fit, alpha = tail.fit, 1 / gamma
+def _mean_variance(fit: ParetoFit, gamma: Reals) -> Reals:
+    alpha = 1 / gamma
     if isinstance(fit, ReducedBiasFit):
         return formulas.reduced_bias_mean_variance(gamma, fit.rho, fit.kernel)
     peng = formulas.peng_variance(alpha)
@@ -46,4 +60,4 @@ def _mean_variance(tail: FittedTail, gamma: Reals) -> Reals:
         return peng * inflation ** (fit.inflation_order / 2) * (1 - fit.weight) ** (2 * gamma)
     if isinstance(fit, GeneralizedParetoFit):
         return formulas.gpd_mean_variance(gamma)
-    return peng + (tail.k * fit.asymptotic_gamma_error**2 - gamma**2) / (1 - gamma) ** 4
+    return peng + (fit.k * fit.asymptotic_gamma_error**2 - gamma**2) / (1 - gamma) ** 4

@@ -14,10 +14,10 @@ from ..notes import Notes
 from ..tail.fits import ParetoFit
 from ..tail.outcome import summary, when_needed
 from ..tail.statistics import Tail
-from ..uncertainty import Limits, around, no_asymptotic_interval, normal_limits, normal_quantile
+from ..uncertainty import Limits, around, normal_limits, normal_quantile
 from .asymptotic import asymptotic_error
 from .body import Body
-from .fitted_tail import FittedTail, TailError, root_sum_of_squares
+from .fitted_tail import FittedTail, root_sum_of_squares
 from .weights import Weight
 
 
@@ -34,7 +34,7 @@ def integrate_fits(
         FittedTail.of(tail, fit, weight.toward(tail.side) or weight)
         for tail, fit in zip(tails, fits, strict=True)
     ]
-    summaries = [summary(tail, part.fit.gamma) for tail, part in zip(tails, fitted, strict=True)]
+    summaries = [summary(tail, part.asked.gamma) for tail, part in zip(tails, fitted, strict=True)]
     body = Body(sample, weight, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries})
     body_value = body.value()
     estimate = body_value
@@ -50,7 +50,9 @@ def integrate_fits(
         )
         first, second = fitted
         estimate = np.where(
-            undefined, np.where(first.heaviest > second.heaviest, first.sign, second.sign) * np.inf, estimate
+            undefined,
+            np.where(first.fit.heaviest > second.fit.heaviest, first.sign, second.sign) * np.inf,
+            estimate,
         )
     if weight.is_spread:  # only a fit that was reported as implausible can take it below 0
         estimate = np.maximum(estimate, 0.0)
@@ -60,7 +62,7 @@ def integrate_fits(
     details = {
         name + ("_left" if part.side == "left" else ""): value
         for part in fitted
-        for name, value in part.fit.details.items()
+        for name, value in part.asked.details.items()
     }
     return Outcome(estimate, uncertainty, summaries, details)
 
@@ -80,35 +82,26 @@ class IntegralUncertainty:
     estimate: Reals
     body_value: Reals
     body_error: Reals
-    tails: Sequence[TailError]
-    asymptotic: Reals | None
+    tails: Sequence[FittedTail]
     bounds: Limits
 
     @classmethod
     def of(cls, body: Body, body_value: Reals, fitted: Sequence[FittedTail], estimate: Reals) -> Self:
-        shares = [share for part in fitted if (share := asymptotic_error(part)) is not None]
-        return cls(
-            estimate,
-            body_value,
-            body.standard_error({part.side: part.sign * part.jump() for part in fitted}),
-            [part.error() for part in fitted],
-            root_sum_of_squares(shares) if len(shares) == len(fitted) else None,
-            possible_range(body.sample, body.weight),
-        )
+        body_error = body.standard_error({part.side: part.sign * part.jump() for part in fitted})
+        return cls(estimate, body_value, body_error, fitted, possible_range(body.sample, body.weight))
 
     @property
     def standard_error(self) -> Reals:
-        return root_sum_of_squares([self.body_error, *(tail.standard_error for tail in self.tails)])
+        return root_sum_of_squares([self.body_error, *(t.threshold * t.integral_error for t in self.tails)])
+
+    def asymptotic_error(self) -> Reals:
+        return root_sum_of_squares([asymptotic_error(tail) for tail in self.tails])
 
     def limits(self, level: float, method: str) -> Limits:
-        if method == "normal":
-            return normal_limits(self.estimate, self.standard_error, level)
-        if method == "asymptotic":
-            if self.asymptotic is None:
-                raise no_asymptotic_interval(
-                    "this measure and method, for which the papers give no limit law"
-                )
-            return normal_limits(self.estimate, self.asymptotic, level)
+        if method != "skewed":
+            return normal_limits(
+                self.estimate, self.standard_error if method == "normal" else self.asymptotic_error(), level
+            )
         excess_limits = [tail.excess_limits(level) for tail in self.tails]
         low, high = (self._limit(direction, level, excess_limits) for direction in (-1, 1))
         return around(self.estimate, np.clip(low, *self.bounds), np.clip(high, *self.bounds))

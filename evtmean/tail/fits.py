@@ -8,12 +8,13 @@ normal, so that every risk measure gets a standard error from the same integrals
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from .. import formulas
-from ..arrays import Reals
+from ..arrays import Reals, Truths
 from ..notes import Notes
 from .kernels import UNIFORM, Kernel, least_squares_kernel
 from .second_order import high_level
@@ -63,6 +64,43 @@ class ParetoFit:
 
     def noise(self) -> list[Curve]:
         return [[Term(-self.gamma_error, self.gamma, 1)]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PartlyReplaced(ParetoFit):
+    """The ``original`` fit, but the ``pareto`` one at the samples or the k ``where`` that failed."""
+
+    original: ParetoFit
+    pareto: ParetoFit
+    where: Truths
+
+    @property
+    def gamma_error(self) -> Reals:
+        return np.where(self.where, self.pareto.gamma_error, self.original.gamma_error)
+
+    @property
+    def heaviest(self) -> Reals:
+        return np.where(self.where, self.pareto.gamma, self.original.heaviest)
+
+    def _either(self, original: Curve, pareto: Curve) -> Curve:
+        sets = (original, np.logical_not(self.where)), (pareto, self.where)
+        return [Term(np.where(on, c, 0), np.where(on, g, 0), m) for curve, on in sets for c, g, m in curve]
+
+    def curve(self) -> Curve:
+        return self._either(self.original.curve(), self.pareto.curve())
+
+    def noise(self) -> list[Curve]:
+        pairs = zip_longest(self.original.noise(), self.pareto.noise(), fillvalue=Curve())
+        return [self._either(*pair) for pair in pairs]
+
+
+def or_hill(fit: ParetoFit, tail: Tail, where: Truths) -> ParetoFit:
+    """Return ``fit``, with the Pareto tail of Hill's index in its place ``where`` it has failed."""
+    if not np.any(where):
+        return fit
+    gamma, scale = (np.where(where, tail.hill, own) for own in (fit.gamma, fit.scale))
+    pareto = ParetoFit(gamma=tail.hill, k=tail.effective_k, scale=tail.hill)
+    return _PartlyReplaced(gamma=gamma, k=fit.k, scale=scale, original=fit, pareto=pareto, where=where)
 
 
 def hill_fit(tail: Tail, notes: Notes) -> ParetoFit:

@@ -183,3 +183,14 @@ def test_counts_give_the_result_of_the_expanded_data(method):
 def test_a_fit_that_ignores_censoring_refuses_and_names_one_that_does_not(method):
     with pytest.raises(em.InputError, match="hill"):
         em.tail_index(em.Data(np.minimum(DANISH, 50), censored=DANISH > 50), method=method, k=200)
+
+
+@quiet
+@pytest.mark.parametrize("method", ["hill", "kernel", "least-squares", "gpd", "pickands"])
+def test_the_premiums_asymptotic_interval_has_each_fits_own_variance(method):
+    """Far out and near the pole, the limit law and the finite-sample error must agree."""
+    x = ((np.arange(100_000) + 0.5) / 100_000) ** -0.7
+    result = em.hazard_premium(x, 0.9, method=method, k=2000)
+    assert result.confidence_interval(method="asymptotic") == pytest.approx(
+        result.confidence_interval(method="normal"), rel=0.01
+    )
