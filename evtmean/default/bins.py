@@ -36,13 +36,15 @@ class Bins:
     cells: Ints
     widths: Floats  # in depth, by Nelson and Aalen
     events: Floats
+    # By bin and sample
     rises: Floats
     at_risk: Floats  # the exposure is this times the rise
-    lumpiness: Floats  # the relative variance that ties add to the rise
+    doubt: Floats  # the relative variance that ties, or a gap, add to any model's roughness
+    surprises: Floats  # the slope over that of the neighbours
 
     @classmethod
     def of(cls, sample: Sample, side: Side) -> Self:
-        last = len(side.values) - 1
+        last = side.values.shape[1] - 1
         ranks = np.arange(last, 0, -1)
         exact = sample.exact(side.name, ranks)
         events = exact.copy()
@@ -58,22 +60,27 @@ class Bins:
         starts[last - exact[::-1].searchsorted(_TOP_EVENTS, "right")] = True
         starts[[0, last - side.k, last - side.replaced, last]] = True
         edges = starts.nonzero()[0]
-
-        # Values inside the model's threshold may lie at or behind the origin, and have no spacings.
-        distances = np.maximum(side.values[::-1] - side.origin, side.values[side.k] - side.origin)
-        spacings = np.log1p((distances[1:] - distances[:-1]) / distances[:-1]) + _RESOLUTION / ranks
-        scaled = spacings * ranks
-        terms = np.array([events, spacings, scaled, np.sqrt(scaled), 1 / ranks])
-        events, rises, exposures, roots, inverses = np.add.reduceat(terms, edges[:-1], axis=1)
-
         first_seen, first_drawn = edges.searchsorted([last - side.k, last - side.replaced])
         sizes = edges[1:] - edges[:-1]
-        lumpiness = np.full(len(sizes), np.inf)
+        events, inverses = np.add.reduceat([events, 1 / ranks], edges[:-1], axis=1)
+
+        # Values inside the model's threshold may lie at or behind the origin, and have no spacings.
+        distances = np.maximum(side.values[:, ::-1], side.values[:, [side.k]]) - side.survey.origin[:, None]
+        spacings = np.log(distances[:, 1:] / distances[:, :-1]) + _RESOLUTION / ranks
+        scaled = spacings * ranks
+        rises, exposures, roots = (
+            np.add.reduceat(terms, edges[:-1], axis=1) for terms in (spacings, scaled, np.sqrt(scaled))
+        )
+        doubt, surprises = np.full_like(rises, np.inf), np.ones_like(rises)
         if side.k:
             seen = slice(first_seen, None)
-            lumpiness[seen] = _lumpiness(sizes[seen], exposures[seen], roots[seen])
-            least = PRIOR.least_spacing * (exposures[seen] / sizes[seen]).sum() / (len(sizes) - first_seen)
+            lumpiness = _lumpiness(sizes[seen], exposures[:, seen], roots[:, seen])
+            least = PRIOR.least_spacing * (exposures[:, seen] / sizes[seen]).mean(axis=1, keepdims=True)
             rises, exposures = rises + least * inverses, exposures + least * sizes
+            surprises[:, seen], misfit = _surprises(
+                np.maximum(events[seen], 1), exposures[:, seen], lumpiness
+            )
+            doubt[:, seen] = lumpiness + misfit
         inner, outer = depths[edges[:-1]], depths[edges[1:]]
         inflation = sample.inflation(side.name, max(side.k, 1))
         return cls(
@@ -84,9 +91,10 @@ class Bins:
             cells=cell_of((inner + outer) / 2),
             widths=outer - inner,
             events=events / inflation,
-            rises=rises,
-            at_risk=exposures / rises / inflation,
-            lumpiness=lumpiness,
+            rises=rises.T,
+            at_risk=(exposures / rises / inflation).T,
+            doubt=doubt.T,
+            surprises=surprises.T,
         )
 
 
@@ -97,15 +105,28 @@ def nominal_depth(sample: Sample, side: str, k: int) -> float:
 
 
 def _lumpiness(sizes: Ints, sums: Floats, roots: Floats) -> Floats:
-    """A rise that comes in a few steps, between ties, is known only to within about a step.
+    """Return the relative variance that ties add: a rise in a few steps is known to within about a step.
 
     Exponential spacings have (mean root)^2 / mean = pi/4, and ties lower that by their share.
     """
-    size, total, root = np.array([sizes, sums, roots]) @ _neighbours(len(sizes))
-    distinct = np.minimum(PRIOR.distinct_margin * 4 / np.pi * root**2 / (total * size), 1)
+    near = _decay(len(sizes), PRIOR.tie_neighbours)
+    distinct = 4 / np.pi * (roots @ near) ** 2 / ((sums @ near) * (sizes @ near))
+    distinct = np.minimum(PRIOR.distinct_margin * distinct, 1)
     return np.asarray((1 - distinct) / (2 * (distinct * sizes) ** 2))
 
 
+def _surprises(events: Floats, exposures: Floats, lumpiness: Floats) -> tuple[Floats, Floats]:
+    """Return each bin's slope over its neighbours', and the relative variance of one far out of line."""
+    worth = 1 / (1 / events + PRIOR.surprise_roughness**2)
+    near = worth[:, None] * _decay(len(events), PRIOR.surprise_neighbours)
+    np.fill_diagonal(near, 1e-9)
+    logs = np.log(exposures / events)
+    logs -= logs @ (near / near.sum(axis=0))
+    ratios = np.exp(logs)
+    loss = (ratios - 1 - logs) / (1 / worth + lumpiness)
+    return ratios, (np.maximum(loss - PRIOR.surprise, 0) / PRIOR.surprise_range) ** 2
+
+
 @cache
-def _neighbours(count: int) -> Floats:
-    return np.asarray(PRIOR.neighbour_weight ** np.abs(np.subtract.outer(range(count), range(count))))
+def _decay(count: int, factor: float) -> Floats:
+    return np.asarray(factor ** np.abs(np.subtract.outer(range(count), range(count))))

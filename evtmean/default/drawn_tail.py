@@ -1,4 +1,4 @@
-"""One side of a sample under the default method: its bins, its posterior, and curves drawn from that."""
+"""One side under the default method: the curves drawn from its posterior, and the estimate among them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,30 +7,31 @@ import numpy as np
 
 from ..arrays import Floats
 from ..data.sample import Sample
-from ..measures.weights import MEAN, Weight
-from ..results import TailSummary
+from ..measures.weights import Weight
 from .bins import Bins, nominal_depth
 from .curves import Curves
-from .library import library
-from .posterior import Picks, Posterior
+from .library import BLOCK, cell_of, library
+from .posterior import Picks, by_row
 from .prior import PRIOR
 from .sides import Side
-from .stratified import DRAWS, Numbers
+from .stratified import DRAWS, Singles, gamma_over_mean, numbers_for
 
-_PLACES = np.arange(DRAWS, dtype=float)
+# The stretches of depth beyond the largest value. The last has the slope gamma, and is as good as endless.
+_BEYOND = np.array([0.7, 0.9, 1.3, 2, 3.5, 7, 14, 1e4], dtype=np.float32)
+_MIDDLES = (_BEYOND.cumsum() - _BEYOND / 2)[:-1]
+# Distances over the largest stay well above the smallest single float.
+_NEAREST = 1e-25
 _MIDDLE = DRAWS // 2
 
 
 @dataclass(frozen=True)
 class DrawnTail:
-    """``share_ratios`` are draws of the probability of reaching the threshold, over the sample's."""
+    """``share_ratios`` are draws of the probability of reaching the threshold, over the sample's own."""
 
     sample: Sample
     side: Side
     bins: Bins
-    posterior: Posterior
     picks: Picks
-    numbers: Numbers
     share_ratios: Floats
 
     @cached_property
@@ -40,71 +41,122 @@ class DrawnTail:
         return float(self.sample.share(self.side.name, replaced) * (replaced + 1) / replaced)
 
     @cached_property
+    def _slopes(self) -> Singles:
+        """By bin that is drawn and then by stretch beyond the sample."""
+        bins = self.bins
+        cells = np.concatenate([bins.cells[bins.first_drawn :], cell_of(bins.depths[-1] + _MIDDLES)])
+        table = np.concatenate([library().slopes[cells], library().gamma[None]])
+        slopes = table.take(self.picks.models, axis=1)
+        slopes *= self.picks.factors
+        return slopes
+
+    @cached_property
     def curves(self) -> Curves:
-        sample, side = self.sample, self.side
-        return Curves.of(
-            side,
-            self.bins,
-            self.picks,
-            self.numbers,
+        sample, side, bins, slopes = self.sample, self.side, self.bins, self._slopes
+        values, edges = side.values[:, side.replaced :: -1], side.replaced - bins.ranks[bins.first_drawn :]
+        origin, last = side.survey.origin[:, None], len(edges) - 1
+        unit = values[:, -1:] - origin
+        observed = np.log(
+            np.maximum((np.maximum(values, side.values[:, [side.k]]) - origin) / unit, _NEAREST)
+        )
+        # Over the largest distance as the likelihood saw it, with ties given room.
+        shifts = self.picks.shifts * np.exp(-bins.rises[bins.first_seen :].sum(axis=0))[:, None]
+        blocks = self.picks.models // BLOCK
+
+        heights, depths = np.empty((2, len(slopes) + 1, *blocks.shape), dtype=np.float32)
+        heights[: last + 1] = observed.T[edges, :, None]
+        depths[0] = -np.log((self.share * self.share_ratios).astype(np.float32))
+        # Row by row is several times faster than cumsum along the first axis.
+        for row, width in enumerate(
+            [*self._widths(by_row(shifts.astype(np.float32), blocks), blocks), *_BEYOND]
+        ):
+            np.add(depths[row], width, out=depths[row + 1])
+        for row, width in enumerate(_BEYOND, last):
+            np.add(heights[row], width * slopes[row], out=heights[row + 1])
+        expected = bins.depths[-side.replaced - 1 :]
+        return Curves(
+            values=values,
+            observed_heights=observed,
+            observed_depths=expected + (nominal_depth(sample, side.name, side.replaced) - expected[0]),
             shares=sample.share(side.name, np.arange(side.replaced, 0, -1)),
-            nominal_depth=nominal_depth(sample, side.name, side.replaced),
-            first_depths=-np.log((self.share * self.share_ratios).astype(np.float32)),
+            edges=edges,
+            heights=heights,
+            depths=depths,
+            reach=by_row(unit * np.maximum(1 + shifts, 1e-15), blocks),
+            gamma=slopes[-1],
             ends=self._ends(),
         )
 
-    @cached_property
-    def probability_capped(self) -> float:
-        """The probability that the law ends at the largest value, from the number that are tied with it."""
-        values = self.side.values[: self.side.k + 1]
-        closeness = PRIOR.cap_closeness * (values[0] - values[-1]) + 1e-12 * abs(values[0])
-        if len(values) < 2 or values[0] - values[1] > closeness or not self.sample.exact(self.side.name, 1):
-            return 0.0
-        ties = np.fmax(1 - (values[0] - values[1:]) / closeness, values[1:] == values[0]).sum()
-        return float(PRIOR.cap_most * ties**2 / (ties**2 + PRIOR.cap_half**2))
+    def _widths(self, shifts: Singles, blocks: Floats) -> Singles:
+        """Draw each bin's width in depth, from the gamma law of its rate of events.
+
+        Beside the events that were seen, the model is worth ``trust`` more.
+        """
+        bins, drawn = self.bins, slice(self.bins.first_drawn, None)
+        events, rises = np.maximum(bins.events[drawn, None], 1e-9), bins.rises[drawn]
+
+        def single(by_sample: Floats) -> Singles:
+            return by_sample.astype(np.float32)[..., None]
+
+        # The model's slope over the observed one. A shift changes that in the ratio of the distances.
+        inverse_distances = np.minimum(np.exp(rises[::-1].cumsum(axis=0)[::-1] - rises / 2), 1 / _NEAREST)
+        expected = np.abs(1 + single(inverse_distances) * shifts)
+        expected *= self._slopes[: len(rises)]
+        expected *= single(events / (rises * bins.at_risk[drawn]))
+        variances = library().misfit[bins.cells[drawn], None] + bins.doubt[drawn, :, None]
+        trust = by_row((1 / variances).astype(np.float32), blocks)
+        expected *= trust
+        expected += single(events)
+        trust += single(events)
+        widths = gamma_over_mean(trust, numbers_for(self.side.name).widths[len(rises) - 1 :: -1])
+        widths *= trust / expected
+        widths *= single(bins.widths[drawn, None])
+        return widths
 
     def _ends(self) -> Floats | None:
-        side = self.side
+        side, survey, numbers = self.side, self.side.survey, numbers_for(self.side.name)
         bound = side.sign * self.sample.bound[side.name == "right"]
-        if bound == np.inf and side.freedom == 1 and not self.probability_capped:
+        if bound == np.inf and not survey.is_cut.any():
             return None
-        ends = np.where(self.numbers.free < side.freedom, bound, min(side.end, bound))
-        return np.where(self.numbers.capped < self.probability_capped, side.values[0], ends)
+        ends = np.where(numbers.free < survey.freedom[:, None], bound, np.minimum(survey.end, bound)[:, None])
+        return np.where(numbers.capped < survey.capped[:, None], side.values[:, :1], ends)
 
     @cached_property
     def _mean_excess(self) -> Floats:
-        return self.curves.excess(MEAN)
+        return self.curves.area()
 
     def excess(self, weight: Weight) -> Floats:
         """Return draws of what the tail adds, in size, to a body that is flat at the threshold."""
         return self._mean_excess if weight.is_flat else self.curves.excess(weight)
 
     @cached_property
-    def _central_place(self) -> float:
+    def _sorted_mean_excess(self) -> Floats:
+        return np.sort(self._mean_excess)
+
+    @cached_property
+    def _central_place(self) -> Floats:
         """The median's place among sorted draws, or the lower one at which the mean adds all that it may."""
-        sample, side = self.sample, self.side
-        draws = np.sort(self._mean_excess)
-        if draws[_MIDDLE] == np.inf or sample.exact(side.name, side.replaced) < side.replaced:
-            return _MIDDLE
-        unit = self.curves.unit + abs(self.curves.threshold)
-        observed = (side.values[: side.replaced] - self.curves.threshold) / unit
-        most = unit * (observed.sum() + PRIOR.most_added * np.sqrt(observed @ observed)) / sample.n
-        place = np.interp(most, draws[: _MIDDLE + 1], _PLACES[: _MIDDLE + 1])
-        return max(float(place), PRIOR.least_level * DRAWS)
+        sample, side, draws = self.sample, self.side, self._sorted_mean_excess
+        if sample.exact(side.name, side.replaced) < side.replaced:
+            return np.full(len(draws), float(_MIDDLE))
+        observed = side.values[:, : side.replaced] - self.curves.threshold
+        most = (observed.sum(axis=1) + PRIOR.most_added * np.hypot.reduce(observed, axis=1)) / sample.n
+        places = np.arange(_MIDDLE + 1.0)
+        held = [np.interp(limit, row[: _MIDDLE + 1], places) for limit, row in zip(most, draws, strict=True)]
+        return np.where(draws[:, _MIDDLE] < np.inf, np.maximum(held, PRIOR.least_level * DRAWS), _MIDDLE)
 
-    def central(self, draws: Floats) -> float:
+    def central(self, draws: Floats) -> Floats:
         """Return the estimate among draws of anything that a heavier tail raises: one rule for all."""
-        below, along = divmod(self._central_place, 1)
-        low, high = np.sort(draws)[int(below) : int(below) + 2]
-        return float(low + along * (high - low) if along and low < high else low)
+        ordered = self._sorted_mean_excess if draws is self._mean_excess else np.sort(draws)
+        below, along = np.divmod(self._central_place, 1)
+        low, high = by_row(ordered, below.astype(int)[:, None] + [0, 1]).T
+        return np.where((along > 0) & (low < high), low + along * (high - low), low)
 
     @cached_property
-    def index(self) -> Floats:
+    def index(self) -> Singles:
         """Draws of gamma, leaving aside any bend that lies beyond the sample."""
-        return np.where(library().bends[self.picks.models], self.curves.edge_slope, self.curves.gamma)
+        return np.where(library().bends[self.picks.models], self._slopes[-len(_BEYOND) - 1], self._slopes[-1])
 
     @cached_property
-    def summary(self) -> TailSummary:
-        side = self.side
-        gamma = float(np.partition(self.index, _MIDDLE)[_MIDDLE])
-        return TailSummary(side.name, side.k, float(side.sign * side.values[side.k]), gamma)
+    def gamma(self) -> Floats:
+        return np.partition(self.index, _MIDDLE)[:, _MIDDLE].astype(float)

@@ -5,33 +5,33 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers
 from ..uncertainty import Limits, around, no_asymptotic_interval, normal_limits, normal_quantile
 
 # The draws resolve limits up to the last of these levels. They lie about evenly in the normal quantile.
 _ANCHOR_LEVELS = (0.8, 0.95, 0.99)
 # A limit may be an atom of the law, such as a cap, and must hold it though sums are rounded.
-_ROUNDING, _LARGEST = 1e-13, 1e308
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
 class DrawnUncertainty:
-    """``draws`` are sorted. The last ``undefined`` of them are NaN, and count against both limits."""
+    """``draws`` are sorted along the last axis. The last ``undefined`` are NaN, and widen both limits."""
 
-    estimate: float
+    estimate: Numbers
     draws: Floats
-    undefined: int
+    undefined: Numbers
     bounds: Limits
 
     @classmethod
-    def of(cls, estimate: float, draws: Floats, bounds: Limits) -> Self:
-        return cls(estimate, np.sort(draws), int(np.count_nonzero(np.isnan(draws))), bounds)
+    def of(cls, estimate: Numbers, draws: Floats, bounds: Limits) -> Self:
+        return cls(estimate, np.sort(draws), np.isnan(draws).sum(axis=-1), bounds)
 
     @property
-    def standard_error(self) -> float:
+    def standard_error(self) -> Numbers:
         """Half the width of the central 68%, since the draws need not have a variance."""
-        half = (self.drawn_limit(1, 0.6827) - self.drawn_limit(-1, 0.6827)) / 2
-        return half if np.isfinite(half) else np.inf
+        low, high = (np.clip(self.drawn_limit(direction, 0.6827), *self.bounds) for direction in (-1, 1))
+        return np.where(np.isfinite(high - low), (high - low) / 2, np.inf)
 
     def limits(self, level: float, method: str) -> Limits:
         if method == "asymptotic":
@@ -39,27 +39,28 @@ class DrawnUncertainty:
         if method == "normal":
             return normal_limits(self.estimate, self.standard_error, level)
         low, high = self.drawn_limit(-1, level), self.drawn_limit(1, level)
-        low, high = low - _ROUNDING * min(abs(low), _LARGEST), high + _ROUNDING * min(abs(high), _LARGEST)
-        low, high = (min(max(limit, self.bounds[0]), self.bounds[1]) for limit in (low, high))
-        return around(self.estimate, low, high)
+        low, high = low * (1 - _ROUNDING * np.sign(low)), high * (1 + _ROUNDING * np.sign(high))
+        return around(self.estimate, np.clip(low, *self.bounds), np.clip(high, *self.bounds))
 
-    def drawn_limit(self, direction: float, level: float) -> float:
-        outside = int((1 - level) / 2 * len(self.draws) + 1e-9) - self.undefined
-        if outside < 0:
-            return direction * np.inf
-        limit = self.draws[outside if direction < 0 else -1 - self.undefined - outside]
-        if level > _ANCHOR_LEVELS[-1]:
-            limit = direction * max(direction * limit, self._extrapolated(direction, level))
-        return float(limit)
-
-    def _extrapolated(self, direction: float, level: float) -> float:
-        """Continue outward from the anchors, with steps that keep growing as they have."""
-        inner, middle, outer = (
-            np.float64(direction * self.drawn_limit(direction, at)) for at in _ANCHOR_LEVELS
+    def drawn_limit(self, direction: float, level: float) -> Numbers:
+        """Return the lower or, for a positive ``direction``, the upper limit, whatever the bounds."""
+        count = self.draws.shape[-1]
+        outside = int((1 - level) / 2 * count + 1e-9)
+        place = (
+            np.maximum(outside - self.undefined, 0)
+            if direction < 0
+            else 0 * self.undefined + count - 1 - outside
         )
-        if not np.isfinite(middle + outer):
-            return float(outer)
+        limit = np.take_along_axis(self.draws, np.asarray(place)[..., None], axis=-1)[..., 0]
+        limit = np.where(outside < self.undefined, direction * np.inf, limit)
+        if level > _ANCHOR_LEVELS[-1]:
+            return direction * np.maximum(direction * limit, self._extrapolated(direction, level))
+        return limit
+
+    def _extrapolated(self, direction: float, level: float) -> Numbers:
+        """Continue outward from the anchors, with steps that keep growing as they have."""
+        inner, middle, outer = (direction * self.drawn_limit(direction, at) for at in _ANCHOR_LEVELS)
         before, last = map(normal_quantile, _ANCHOR_LEVELS[1:])
         steps = (normal_quantile(level) - last) / (last - before)
         growth = np.fmax((outer - middle) / (middle - inner), 1.0)
-        return float(outer + (outer - middle) * steps * growth**steps)
+        return np.where(np.isfinite(middle + outer), outer + (outer - middle) * steps * growth**steps, outer)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from . import shapes
 from .prior import PRIOR, Family, Kind, Range
-from .stratified import normal_scores, strata, uniform_scores
+from .stratified import Singles, normal_scores, strata, uniform_scores
 
 BLOCK = 128
 # The tables have a column for each cell of depth: narrow at first, where shapes change fast.
@@ -27,13 +27,11 @@ def cell_of(depths: Floats) -> Ints:
 
 class Library(NamedTuple):
     # By model
-    kind: Ints  # its place among the prior's kinds
-    log_prior: Floats
-    gamma: Floats  # the slope in the limit
+    gamma: Singles  # the slope in the limit
     bends: NDArray[np.bool_]  # whether that is below the slope that any sample shows
     order: Ints  # neighbours in this order extrapolate alike
     # By cell and model
-    slopes: Floats
+    slopes: Singles
     # By block, cell and model of the block
     inverse_slopes: Floats
     log_slopes: Floats
@@ -41,6 +39,7 @@ class Library(NamedTuple):
     misfit: Floats  # the squared roughness
     typical_slopes: Floats
     # By block
+    log_prior: Floats  # of each of its models
     shifted: NDArray[np.bool_]
 
 
@@ -54,9 +53,8 @@ def library() -> Library:
     logs = np.log(slopes).reshape(-1, BLOCK, slopes.shape[1]).transpose(0, 2, 1).copy()
     near, far = (slopes[:, slice(*cell_of(np.array(ends)))].mean(axis=1) for ends in ((1, 4), (6, 14)))
     return Library(
-        kind=kind,
-        log_prior=np.log([each.share / (BLOCK * each.blocks) for each in kinds])[kind],
-        gamma=gamma,
+        log_prior=np.log([each.share / (BLOCK * each.blocks) for each in kinds])[kind[::BLOCK]],
+        gamma=gamma.astype(np.float32),
         bends=np.array([bool(each.bend or not each.families) for each in kinds])[kind],
         order=np.argsort(far / near, kind="stable"),
         slopes=slopes.T.astype(np.float32, order="C"),
@@ -76,14 +74,14 @@ def _models(kind: Kind, seed: int) -> tuple[Floats, Floats]:
     else:
         scores = normal_scores(size)[strata(size, 1, seed)[:, 0]]
     slopes = kind.level * np.exp(kind.spread * scores)[:, None] * np.ones_like(_DEPTHS)
+    if kind.bend:
+        slopes *= _members(kind.bend, size, seed + 2)
     if not kind.families:
         return slopes * _real_tails(size, seed + 1), np.full_like(slopes, PRIOR.real.roughness)
 
     for number, family in enumerate(kind.families):
         members = slopes[number :: len(kind.families)]
         members *= _members(family, len(members), seed + 10 + number)
-    if kind.bend:
-        slopes *= _members(kind.bend, size, seed + 2)
     slopes *= np.exp(PRIOR.drift * _process(size, PRIOR.drift_reach, np.inf, seed + 3))
     change, added = _splice(kind.blocks, seed + 4) if kind.spliced else (1.0, 0.0)
     return slopes * change, np.full_like(slopes, PRIOR.roughness) + added

@@ -4,93 +4,109 @@ A bin's exposure is gamma distributed, with a mean that the model gives up to on
 inverse gamma prior and integrates out, so each model's weight comes from two sums over the bins.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from .bins import Bins
 from .library import BLOCK, library
 from .prior import PRIOR
-from .stratified import DRAWS, Numbers, gamma_over_mean, uniform_scores
+from .stratified import DRAWS, Numbers, Singles, gamma_over_mean, uniform_scores
 
 _STRATA = uniform_scores(DRAWS)
+_Float = TypeVar("_Float", np.float32, np.float64)
 
 
 class Picks(NamedTuple):
-    """For each draw: its model, the factor on that model's slopes, and the shift, over the threshold."""
+    """By sample and draw: the model, and the factor on its slopes. By sample and block: shift / threshold."""
 
     models: Ints
-    factors: Floats
+    factors: Singles
     shifts: Floats
 
 
-@dataclass(frozen=True)
-class Posterior:
-    """A model's factor is ``scales`` over a gamma variable, whose shape ``events`` is that of its block."""
+class Posterior(NamedTuple):
+    """A model's factor is its ``scales`` over a gamma variable of mean 1, worth the ``events`` of its block.
 
-    log_likelihood: Floats
-    scales: Floats
+    The first two arrays are by sample and model, and the others by sample and block.
+    """
+
+    log_weights: Singles
+    scales: Singles
     events: Floats
     shifts: Floats
 
     @classmethod
     def of(cls, bins: Bins) -> Self:
-        """Arrays have the bins in rows and the blocks in columns."""
+        """Arrays here are by bin, sample and block."""
         models, seen = library(), slice(bins.first_seen, None)
-        cells, events = bins.cells[seen], bins.events[seen, None]
-        if not len(cells):
-            prior_events = np.full(len(models.shifted), PRIOR.factor_events)
-            flat = np.zeros(len(models.kind))
-            return cls(flat, flat + PRIOR.factor_events, prior_events, np.zeros_like(prior_events))
+        cells, events, rises = bins.cells[seen], bins.events[seen, None, None], bins.rises[seen, :, None]
+        edges = np.concatenate([np.zeros((1, *rises.shape[1:])), rises.cumsum(axis=0)])
+        starts, log_prior_of_start = _starts(rises, bins.widths[seen], cells)
+        shifted = starts + np.expm1(edges)
+        exposures = (
+            np.log1p(np.exp(edges[:-1]) * np.expm1(rises) / shifted[:-1]) * bins.at_risk[seen, :, None]
+        )
 
-        excesses = np.expm1(np.concatenate([[0.0], bins.rises[seen].cumsum()]))
-        starts, log_prior_of_start = _starts(excesses, bins.widths[seen], cells)
-        shifted = starts + excesses[:, None]
-        gaps = (excesses[:-1] + 1) * np.expm1(bins.rises[seen])
-        exposures = np.log1p(gaps[:, None] / shifted[:-1]) * bins.at_risk[seen, None]
-
-        # Roughness and ties make a bin worth fewer events.
-        worth = 1 / (1 + events * (models.misfit[cells] + bins.lumpiness[seen, None]))
+        # Roughness and doubt make a bin worth fewer events.
+        worth = 1 / (1 + events * (models.misfit[cells, None] + bins.doubt[seen, :, None]))
         counts, sums = events * worth, exposures * worth
         # The last term makes it a density of the values, so that shifts can be compared.
         by_bin = counts * np.log(sums) - scipy.special.gammaln(counts) - np.log(exposures * shifted[1:])
         total = counts.sum(axis=0) + PRIOR.factor_events
-        by_block = by_bin.sum(axis=0, where=events > 0) + scipy.special.gammaln(total) + log_prior_of_start
+        by_block = by_bin[bins.events[seen] > 0].sum(axis=0) + log_prior_of_start + models.log_prior
+        by_block += scipy.special.gammaln(total) - total * np.log(total)
 
-        used = slice(cells[0], cells[-1] + 1)
-        in_cell = 1.0 * (cells[:, None] == np.arange(used.start, used.stop))
-        scales = ((sums.T @ in_cell)[:, None] @ models.inverse_slopes[:, used])[:, 0] + PRIOR.factor_events
-        logs = ((counts.T @ in_cell)[:, None] @ models.log_slopes[:, used])[:, 0]
-        log_likelihood = by_block[:, None] - logs - total[:, None] * np.log(scales)
-        return cls(log_likelihood.ravel(), scales.ravel(), total, starts - 1)
+        scales = _weighted_sums(sums / total, cells, models.inverse_slopes)
+        scales += (PRIOR.factor_events / total).astype(np.float32)[..., None]
+        log_weights = np.log(scales)
+        log_weights *= -total.astype(np.float32)[..., None]
+        log_weights -= _weighted_sums(counts, cells, models.log_slopes)
+        log_weights += (by_block - by_block.max(axis=1, keepdims=True)).astype(np.float32)[..., None]
+        return cls(log_weights.reshape(len(total), -1), scales.reshape(len(total), -1), total, starts - 1)
 
     def pick(self, numbers: Numbers) -> Picks:
         """Draw by strata, along an order in which a small change of the weights makes a small difference."""
         order = library().order
-        logs = (self.log_likelihood + library().log_prior).take(order)
-        weights = np.exp(np.fmax(logs - np.fmax.reduce(logs), -50).astype(np.float32))
-        cumulative = weights.astype(float).cumsum()
-        models = order[cumulative.searchsorted(_STRATA * cumulative[-1])][numbers.model]
-        blocks = models // BLOCK
-        events = self.events[blocks]
-        factors = self.scales[models] / (events * gamma_over_mean(events, numbers.factor))
-        return Picks(models, factors, self.shifts[blocks])
+        weights = self.log_weights.take(order, axis=1)
+        weights -= weights.max(axis=1, keepdims=True)
+        cumulative = np.exp(np.fmax(weights, -50, out=weights), out=weights).astype(float).cumsum(axis=1)
+        places = np.array([row.searchsorted(_STRATA * row[-1]) for row in cumulative])
+        models = order.take(places.take(numbers.model, axis=1))
+        events = by_row(self.events.astype(np.float32), models // BLOCK)
+        return Picks(
+            models, by_row(self.scales, models) / gamma_over_mean(events, numbers.factor), self.shifts
+        )
 
 
-def _starts(excesses: Floats, widths: Floats, cells: Ints) -> tuple[Floats, Floats]:
+def by_row(table: NDArray[_Float], places: Ints) -> NDArray[_Float]:
+    """Return the entries at ``places`` along the last axis, for each row of the axis before it."""
+    *others, rows, columns = table.shape
+    return table.reshape(*others, -1).take(places + np.arange(0, rows * columns, columns)[:, None], axis=-1)
+
+
+def _weighted_sums(weights: Floats, cells: Ints, table: Floats) -> Singles:
+    """Return the sum over the bins of each model's entry in ``table``, by sample, block and model.
+
+    It is summed in double precision and then rounded, so that it is the same alone and in a batch.
+    """
+    used = slice(cells[0], cells[-1] + 1) if len(cells) else slice(0, 0)
+    by_cell = weights.T @ (1.0 * (cells[:, None] == np.arange(used.start, used.stop)))
+    return (by_cell @ table[:, used]).transpose(1, 0, 2).astype(np.float32, order="C")
+
+
+def _starts(rises: Floats, widths: Floats, cells: Ints) -> tuple[Floats, Floats]:
     """Return each block's (threshold + shift) / threshold, and the log of its prior density.
 
     A shifted block takes the shift under which the data rise over the first bins as its models do.
     """
     models = library()
-    depths = widths.cumsum()
-    reach = min(max(PRIOR.shift_depth, depths[0]), depths[-1])
-    used = np.minimum(np.maximum(reach - depths + widths, 0), widths)
-    excess = np.expm1(np.interp(reach, depths, np.log1p(excesses[1:])))
-    rises = np.maximum(used @ models.typical_slopes[cells], 1e-9)
-    starts = np.where(models.shifted, excess / np.expm1(rises), 1.0)
+    used = np.minimum(np.maximum(PRIOR.shift_depth - widths.cumsum() + widths, 0), widths)
+    seen = np.fmax(used / widths, 0) @ rises[..., 0]
+    expected = used @ models.typical_slopes[cells]
+    starts = np.where(models.shifted & (expected > 0), np.expm1(seen)[:, None] / np.expm1(expected), 1.0)
     density = 1 / (np.pi * PRIOR.shift_scale * (1 + (np.log(starts) / PRIOR.shift_scale) ** 2))
     return starts, np.log(density) * models.shifted

@@ -142,10 +142,15 @@ class Prior:
     least_spacing: float = 0.02
     # The share of distinct spacings is estimated from neighbouring bins, whose weight falls by this factor
     # from one to the next. It is raised by the margin, so that continuous data seldom look tied.
-    neighbour_weight: float = 1 / 3
+    tie_neighbours: float = 1 / 3
     distinct_margin: float = 1.25
-    # A bin whose log likelihood is this far below its best is a gap or an atom, and keeps its own share.
-    surprise: float = 6.0
+    # Gaps and atoms. A bin is set against the slope of its neighbours, with this weight and roughness. If its
+    # log likelihood there is more than `surprise` below its best, it tells less of the shape and keeps more
+    # of its own share: at `surprise_range` more, it is worth one event.
+    surprise_neighbours: float = 0.6
+    surprise_roughness: float = 0.35
+    surprise: float = 7.0
+    surprise_range: float = 3.0
     # Values this close to the largest, as a share of the tail's range, suggest that the law ends there.
     # With t of them that has the probability most * t^2 / (t^2 + half^2): never so high as to close the
     # upper limit.

@@ -2,14 +2,18 @@
 
 from functools import cache
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 
-# A Korobov lattice of L'Ecuyer and Lemieux, "Variance reduction via lattice rules".
-DRAWS, _MULTIPLIER = 1021, 76
+# Arrays of draws are mostly in single precision, which is ample for them and several times faster.
+Singles: TypeAlias = NDArray[np.floating[Any]]
+
+# The draws are the points of a Korobov lattice. This multiplier has the least P2 discrepancy.
+DRAWS, _MULTIPLIER = 601, 181
 _MOST_BINS = 12
 
 
@@ -29,20 +33,24 @@ def normal_scores(count: int) -> Floats:
     return np.array([NormalDist().inv_cdf(share) for share in uniform_scores(count)])
 
 
-def gamma_over_mean(shape: Floats | float, normal: Floats) -> Floats:
+def gamma_over_mean(shape: Singles | float, normal: Singles) -> Singles:
     """Turn normal numbers into gamma ones with mean 1, by Wilson and Hilferty's cube."""
-    variance = 1 / (9 * shape)
-    root = np.maximum(1 - variance + normal * variance**0.5, 0.1)
-    return root * root * root
+    spread = (1 / 3) / np.sqrt(shape)
+    root = normal - spread
+    root *= spread
+    root += 1
+    cube = root * root
+    cube *= root
+    return np.maximum(cube, 1e-3, out=cube)
 
 
 class Numbers(NamedTuple):
     """One side's random numbers, with the draws along the last axis."""
 
     model: Ints  # the stratum of the posterior over the models
-    factor: Floats  # these three are normal
+    factor: Singles  # these three are normal
     share: Floats
-    widths: Floats
+    widths: Singles
     free: Floats  # these two are uniform
     capped: Floats
 
@@ -55,7 +63,9 @@ def numbers_for(side: str) -> Numbers:
     # Unshifted, the lattice has a point that is the most extreme in every coordinate.
     lattice = (lattice + strata(DRAWS, 1, seed=3)[: len(lattice)]) % DRAWS
     normal, uniform = normal_scores(DRAWS)[lattice[1:-2]], uniform_scores(DRAWS)[lattice[-2:]]
-    return Numbers(lattice[0], normal[0], normal[1], normal[2:].astype(np.float32), *uniform)
+    return Numbers(
+        lattice[0], normal[0].astype(np.float32), normal[1], normal[2:, None].astype(np.float32), *uniform
+    )
 
 
 @cache
