@@ -76,7 +76,7 @@ class AtK:
                 weights = body_weights(statistic, ranked, known)[..., count:]
                 terms = ranked.values[..., count:]
             case st.SampleMean():
-                weights = np.diff(ranked.ranks, prepend=0) / ranked.n
+                weights = ranked.sizes / ranked.n
                 terms = self.value(statistic.summand, known | {y: ranked.values / self._threshold})
             case st.Spacings():
                 weights = self._shares.cumulative * ranked.gaps[..., :count]
@@ -102,8 +102,7 @@ class AtK:
             own = masses[..., : self._count] / masses[..., : self._count].sum(axis=-1, keepdims=True)
             cumulative = np.cumsum(own, axis=-1)
             return _Shares(own, cumulative, *[cumulative * self.k / (self.k + 1)] * 2)
-        ranks = self.ranked.ranks[: self._count]
-        sizes = np.diff(ranks, prepend=0)
+        ranks, sizes = self.ranked.ranks[: self._count], self.ranked.sizes[: self._count]
         middles = ranks - (sizes - 1) / 2
         return _Shares(sizes / self.k, ranks / self.k, middles / (self.k + 1), ranks / (self.k + 1))
 
@@ -112,7 +111,7 @@ class AtK:
         if (observed := self.ranked.observed) is None:
             return self.ranked
         factors = 1 - observed[..., 1:] / self.ranked.ranks[1:]
-        survival = np.cumprod(np.insert(1 / factors, 0, 1.0, axis=-1), axis=-1)
+        survival: Floats = np.cumprod(np.insert(1 / factors, 0, 1.0, axis=-1), axis=-1)
         return replace(self.ranked, masses=np.diff(survival, axis=-1, prepend=0))
 
     def _at_each_level(self, statistic: Expr, known: dict[Expr, Numbers]) -> Floats:

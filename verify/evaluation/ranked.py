@@ -43,6 +43,11 @@ class Ranked:
         return np.arange(1.0, self.values.shape[-1] + 1) if self.blocks is None else self.blocks
 
     @cached_property
+    def sizes(self) -> Floats:
+        """The number of ranks that each value stands for."""
+        return np.ones(self.values.shape[-1]) if self.blocks is None else np.diff(self.blocks, prepend=0.0)
+
+    @cached_property
     def gaps(self) -> Floats:
         """The logarithm of each value over the next."""
         ratios = self.values[..., :-1] / self.values[..., 1:]
@@ -106,12 +111,11 @@ def reach(expression: Expr, top: Numbers, n: int, known: Mapping[Expr, Numbers])
 
 def body_weights(statistic: Expr, ranked: Ranked, known: Mapping[Expr, Numbers]) -> Floats:
     """Return the integral of a body sum's weight over each value's share. That of the first is not needed."""
+    if statistic == BodySum(1):
+        return ranked.sizes / ranked.n
     edges = ranked.ranks / ranked.n
     if isinstance(statistic, BodySum):
-        r = plain_value(statistic.args[0], known)
-        if np.all(r == 1):
-            return np.diff(ranked.ranks, prepend=0) / ranked.n
-        return np.diff(edges**r, prepend=0)
+        return np.diff(edges ** plain_value(statistic.args[0], known), prepend=0)
 
     def weight(at: Numbers) -> Numbers:
         return plain_value(statistic.args[0], {**known, u: at}) + 0 * at
@@ -129,4 +133,4 @@ def body_weights(statistic: Expr, ranked: Ranked, known: Mapping[Expr, Numbers])
             epsabs=0,
             full_output=1,
         )[0]
-    return np.insert(cells, 0, 0.0, axis=-1)
+    return np.insert(np.asarray(cells), 0, 0.0, axis=-1)

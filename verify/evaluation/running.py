@@ -204,7 +204,7 @@ class AlongK:
             sums = np.cumsum(weights, axis=-1) if np.ndim(weights) else ranks[:-1]
             return self._at(_with_logs(sums, gaps, order)) / self.tops
         # With f = i^a X_i^q, u^a y^q is f at i over f at k + 1.
-        log_f = (a * self._log_ranks if np.any(a) else 0) + (q * self._logs if np.any(q) else 0)
+        log_f: Numbers = (a * self._log_ranks if np.any(a) else 0) + (q * self._logs if np.any(q) else 0)
         if np.nanmax(log_f) > _MAX_LOG or np.nanmin(log_f) < -_MAX_LOG:
             sums = np.logaddexp.accumulate(np.log(weights) + log_f[..., :-1], axis=-1)
             sums = _with_logs(sums, np.log(gaps), order, np.logaddexp, np.add, np.log)

@@ -191,7 +191,7 @@ class Draws:
             sums = np.cumsum(rng.standard_gamma(np.diff(self._middles, prepend=0), shape), axis=-1)
             total = sums[:, -1:] + rng.standard_gamma(n + 1 - self._middles[-1], (shape[0], 1))
             levels = k / n * total / sums
-        observed = None if self.censoring is None else 1.0 * (rng.random(shape) < self.censoring)
+        observed = None if self.censoring is None else (rng.random(shape) < self.censoring).astype(float)
         masses = None
         if self.truncation:
             # A value is seen with a chance in proportion to level^-p. Far more than k pairs are at risk, so

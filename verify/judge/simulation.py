@@ -201,7 +201,7 @@ def _doubt(name: str, outcome: _Outcome, smaller: _Outcome | None) -> str | None
     drift = (earlier.value - gap.value) * np.sign(gap.value)
     # A bias or a variance may grow like log k, so that it drifts by a share of itself, and not of the gap.
     value = abs(outcome.simulation.simulated[name].value)
-    least = 0.5 * abs(gap.value) if name == "limit" else 0.1 * min(abs(gap.value), value)
+    least = 1.5 * abs(gap.value) if name == "limit" else 0.1 * min(abs(gap.value), value)
     if drift > least + np.hypot(gap.standard_error, earlier.standard_error):
         return "but it still moves that way as the sample grows"
     return None

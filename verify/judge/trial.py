@@ -74,10 +74,10 @@ class Trial:
             index *= float(model.censoring.xreplace(point))
         if is_whole(finite.estimator):
             ratio = _FOR_THE_BODY
-        ratio = n / top if n else _USUAL if model.tends else ratio
-        design = kind(gamma=index, rho=second, k=top, n=n or top * ratio, runs=runs)
+        n = n or top * (_USUAL if model.tends else ratio)
+        design = kind(gamma=index, rho=second, k=top, n=n, runs=runs)
         if finite.scale.has(A):
-            design = replace(design, k=_HUGE_K, n=round(_HUGE_K * ratio), a=_SMALL_A * design.noise)
+            design = replace(design, k=_HUGE_K, n=_HUGE_K * n // top, a=_SMALL_A * design.noise)
         trial = cls(law, point, design)
         least = _DEPTH_OF_A_SAMPLE_MEAN if finite.estimator.has(SampleMean) else 2
         return replace(trial, design=replace(design, depth=max(least, 2 * max(trial._cuts) / design.k)))
@@ -85,7 +85,7 @@ class Trial:
     def smaller(self) -> Self:
         """Return the trial on a sample that is further from every limit."""
         top, ratio = max(self.design.k // _SMALLER, 10), self.design.n / self.design.k
-        ratio = ratio if ratio <= _USUAL else max(ratio**0.5, _USUAL)
+        ratio = ratio if ratio <= _USUAL else max(ratio**0.25, _USUAL)
         return replace(self, design=replace(self.design, k=top, n=round(top * ratio)))
 
     @property

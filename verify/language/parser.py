@@ -46,8 +46,9 @@ _SHORTHANDS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
     "trigamma": (partial(sp.polygamma, 1), (1,)),
 }
 _CALLABLE = FUNCTIONS | _SHORTHANDS | {name: FUNCTIONS[same] for name, same in _SYNONYMS.items()}
-_GROWING = ("Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma")
-_GROWING += ("log_moment", "power_moment")
+# Functions whose large arguments would make a huge number or polynomial.
+_GROWING = {"Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma"}
+_GROWING |= {"log_moment", "power_moment"}
 _INFINITY = ("∞", "inf", "Inf", "oo")
 _VALUES = {"EulerGamma": sp.EulerGamma, **CONSTANTS}
 RESERVED = frozenset((*_CALLABLE, *_VALUES, *_INFINITY))
@@ -143,7 +144,8 @@ class _Reader:
         return value
 
     def _build(self, node: Node, read: Callable[[Node], Expr]) -> Expr:
-        match kind(node), *parts(node):
+        shape: list[Any] = [kind(node), *parts(node)]
+        match shape:
             case ["NUMBER"]:
                 return _number(str(node))
             case ["NAME"]:
