@@ -2,12 +2,18 @@
 
 from .export import to_latex
 from .laws import (
+    Autoregressive,
+    Bounded,
     Burr,
+    Censored,
+    Counted,
     Frechet,
+    Garch,
     GeneralizedPareto,
     Hall,
     Law,
     LogGamma,
+    MaxAutoregressive,
     Pareto,
     Stable,
     Student,
@@ -19,12 +25,18 @@ from .plot import plot_study
 from .simulation import load_study, simulate
 
 __all__ = [
+    "Autoregressive",
+    "Bounded",
     "Burr",
+    "Censored",
+    "Counted",
     "Frechet",
+    "Garch",
     "GeneralizedPareto",
     "Hall",
     "Law",
     "LogGamma",
+    "MaxAutoregressive",
     "Pareto",
     "Reproduction",
     "Stable",

@@ -17,11 +17,14 @@ from ..files import DRAFT_SUFFIX, make_folder, write_whole
 from .design import Scenario
 from .execution import Task
 from .runs import FIELDS, Runs, run_batch
+from .tally import Tally
 
 FORMAT = "evtmean study"
 VERSION = 1
 _MANIFEST = "study.json"
 _TRIAL_SAMPLES = 3
+# Release 0.1 did not record the version of the default's model.
+_FIRST_MODEL = 1
 # Numbers that are computed may differ in their last digits on another machine.
 _COMPUTED = ("truth", "heaviest", "trial")
 _LAYOUT = {
@@ -39,6 +42,7 @@ class Checkpoint:
 
     def __init__(self, folder: Path, study: dict[str, Any]) -> None:
         self.folder, self.study = folder, study
+        self._outdated: list[str] = []
 
     @classmethod
     def existing(cls, folder: Any) -> Self:
@@ -67,6 +71,7 @@ class Checkpoint:
         study = {"measure": measure, "scenarios": [_with_trial(scenario) for scenario in scenarios]}
         if (folder / _MANIFEST).exists():
             saved = cls.existing(folder)
+            saved._set_aside_outdated(study, scenarios)
             if difference := next(_differences(saved.study, study, "study"), None):
                 raise InputError(
                     f"{folder} holds a different study: {difference}. Use its settings, or another folder."
@@ -79,6 +84,31 @@ class Checkpoint:
         make_folder(folder)
         write_whole(folder / _MANIFEST, json.dumps(manifest, indent=1, allow_nan=False))
         return cls(folder, study)
+
+    def _set_aside_outdated(self, study: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
+        """Note the cells whose estimator the package itself has changed. Their trials need not agree."""
+        estimators = (cell.estimator for scenario in scenarios for cell in scenario.cells)
+        for saved, given, estimator in zip(_cells(self.study), _cells(study), estimators, strict=False):
+            model, earlier = given.pop("model"), saved.get("model", _FIRST_MODEL)
+            if model and earlier and model != earlier:
+                origin = f"version {earlier} of the default's model, and this release has version {model}"
+            elif estimator.is_formula and "model" not in saved:
+                origin = "release 0.1, in which a formula had no interval and passed through its poles"
+            else:
+                continue
+            self._outdated.append(f"{self.folder} holds runs of {given['estimator']} by {origin}.")
+            del given["trial"]
+
+    def check_versions(self, *, is_finished: bool) -> None:
+        """Outdated runs may be read, but never added to."""
+        if self._outdated and not is_finished:
+            raise InputError(
+                f"{self._outdated[0]} Resuming would mix the two. Run the study in another folder; "
+                "load_study still reads what this one holds."
+            )
+        if self._outdated:
+            remedy = "The table is the saved one. For new runs, use another folder."
+            warnings.warn(f"{self._outdated[0]} {remedy}", EvtmeanWarning, stacklevel=3)
 
     def _path(self, task: Task) -> Path:
         return self.folder / f"batch-{task.scenario}-{task.batch}.npz"
@@ -100,11 +130,19 @@ class Checkpoint:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
                 values, remarks = saved["values"], json.loads(saved["remarks"].tobytes())
             if values.shape == shape and values.dtype.kind == "f":
-                return [Runs(each, **said) for each, said in zip(values, remarks, strict=True)]
+                return [_runs(each, **said) for each, said in zip(values, remarks, strict=True)]
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             pass
         warnings.warn(f"{path} is damaged, so it counts as unfinished.", EvtmeanWarning, stacklevel=2)
         return None
+
+
+def _cells(study: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    return (cell for scenario in study["scenarios"] for cell in scenario["cells"])
+
+
+def _runs(values: Any, failures: list[Any], notes: list[Any], form: str) -> Runs:
+    return Runs(values, [Tally(*each) for each in failures], [Tally(*each) for each in notes], form)
 
 
 def _check_layout(value: Any, layout: Any, key: str) -> None:
@@ -130,6 +168,7 @@ def _with_trial(scenario: Scenario) -> dict[str, Any]:
     settings = scenario.describe()
     for cell, runs in zip(settings["cells"], run_batch(scenario, 0, _TRIAL_SAMPLES), strict=True):
         cell["trial"] = runs.values[:3].ravel().tolist()
+        cell["model"] = runs.model
     return settings
 
 

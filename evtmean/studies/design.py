@@ -81,11 +81,14 @@ def make_scenarios(
     batch_size: int | None,
     rng: Any,
     confidence_level: float,
+    resample: bool = False,
 ) -> list[Scenario]:
     named_laws = _labelled(
         laws, "laws", lambda law: read_law(law) if isinstance(law, str) else as_law(law), str
     )
-    named = _labelled(estimators, "estimators", lambda e: make_estimator(e, target), lambda e: e.label)
+    named = _labelled(
+        estimators, "estimators", lambda e: make_estimator(e, target, resample=resample), lambda e: e.label
+    )
     sizes = list(dict.fromkeys(whole_number(size, "n", MIN_SIZE) for size in _listed(n, "n")))
     ks = _listed(k, "k")
     if ks != [None] and not any("k" in estimator.takes for estimator in named.values()):

@@ -6,15 +6,17 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from importlib.metadata import entry_points
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from ..adapters import formula
 from ..arrays import Floats
-from ..errors import InputError
-from ..options import one_of
+from ..errors import EvtmeanWarning, InputError
+from ..options import one_of, real_number
+from ..tail.fitter import OwnMethod
+from ..tail.methods import FitOptions
 from ..tail.product_limit import PRODUCT_LIMITS
 from ..tail.truncation import truncated_tail_index
 from ..uncertainty import INTERVAL_METHODS
@@ -22,9 +24,7 @@ from .notation import leading_name, read_call
 from .targets import MEASURES, Target
 
 _WITHOUT_K = ("auto", "sample", "empirical")
-_SET_BY_THE_STUDY = {"x", "y", "p", "r", "method", "product_limit", "axis", "nan_policy"}
-# These would make the estimate one of another quantity than the study's true value.
-_CHANGE_THE_QUANTITY = {"part"}
+_SET_BY_THE_STUDY = {"x", "y", "method", "product_limit", "axis", "nan_policy", "by", "rate"}
 
 
 @dataclass(frozen=True)
@@ -39,20 +39,24 @@ class Estimator:
     own_k: Any = None
     interval: str | None = None
     may_change_x: bool = False
+    is_formula: bool = False
 
 
-def make_estimator(given: Any, target: Target) -> Estimator:
+def make_estimator(given: Any, target: Target, *, resample: bool = False) -> Estimator:
+    """``resample`` gives functions f(x, k) an interval."""
     if isinstance(given, str):
         name = leading_name(given)
         is_method = any(name in methods for _, methods, _ in MEASURES.values())
         if is_method or name == given.strip():
             return _from_method(given.strip(), target)
-        return _from_expression(given, target)
-    if any(kind.__module__.startswith("sympy.") for kind in type(given).__mro__):
-        return _from_expression(given, target)
+    if isinstance(given, str) or any(kind.__module__.startswith("sympy.") for kind in type(given).__mro__):
+        return _from_formula(formula(given), str(given).strip(), target)
+    if isinstance(given, OwnMethod):
+        return _from_formula(given, str(given), target)
     if callable(given):
         _check_quantity(given, target)
-        return _from_function(given)
+        estimator = _from_function(given, target)
+        return _resampled(estimator, target) if resample else estimator
     raise InputError(
         f"estimators holds {given!r:.60}. Each must be a method's name, a function or a verify expression."
     )
@@ -75,11 +79,17 @@ def _from_method(text: str, target: Target) -> Estimator:
         function, takes = functools.partial(truncated_tail_index, product_limit=method), {"y", "k"}
     else:
         function, takes = functools.partial(target.estimator, method=method), {"axis", "k"}
-    if method in _WITHOUT_K or "k" in options:
+    if method in _WITHOUT_K or options.keys() & {"k", "threshold"}:
         takes.remove("k")
-    offered = inspect.signature(function).parameters.keys() - _SET_BY_THE_STUDY - _CHANGE_THE_QUANTITY
-    if target.name == "tail-index":
-        offered -= {"tail"}  # the truth is the right tail's
+    parameters = inspect.signature(function).parameters.values()
+    offered = {
+        name
+        for each in parameters
+        for name in (FitOptions.__optional_keys__ if each.kind is each.VAR_KEYWORD else [each.name])
+    }
+    # These would make the estimate one of another quantity than the study's true value.
+    offered -= {"part", "tail"} if target.name in ("tail-index", "expected-shortfall") else {"part"}
+    offered -= {*_SET_BY_THE_STUDY, *target.parameters}
     for option in options:
         one_of(option, f"In {text!r:.60}, option", sorted({*offered, "interval"}))
     definition = ", ".join([method, *(f"{option}={value}" for option, value in sorted(options.items()))])
@@ -106,7 +116,10 @@ def _trial_tail(size: int) -> Floats:
 
 def _try_options(text: str, function: functools.partial[Any], *, paired: bool) -> None:
     """A mistyped option should stop the study at once, not fail each of its runs."""
-    k = function.keywords.get("k", 50)
+    k, threshold = function.keywords.get("k", 50), function.keywords.get("threshold")
+    if threshold is not None:
+        real_number(threshold, "threshold")
+        function = functools.partial(function, threshold=None)  # it suits the law, and not this sample
     size = 200 if isinstance(k, str) else 4 * min(max(abs(int(np.nan_to_num(k))), 50), 10**6)
     tail = _trial_tail(size)
     x = np.concatenate([-tail, tail])
@@ -116,26 +129,53 @@ def _try_options(text: str, function: functools.partial[Any], *, paired: bool) -
         except InputError as error:
             raise InputError(f"In the estimator {text!r:.80}: {error}") from None
     for note in result.notes:
-        if "was ignored" in note and note.split()[0] in function.keywords:
+        if note.kind in {f"unused-{option}" for option in function.keywords}:
             raise InputError(f"In the estimator {text!r:.80}: {note} Leave it out.")
 
 
-def _from_expression(expression: Any, target: Target) -> Estimator:
-    adapters = entry_points(group="evtmean.adapters", name="sympy")
-    if not adapters:
-        raise InputError("verify expressions cannot be loaded. Install evtmean again.")
-    function = adapters["sympy"].load()(expression)
-    text = str(expression).strip()
+def _from_formula(own: Any, text: str, target: Target) -> Estimator:
+    """A formula is a method of the measure like any other. Without a law it can give only its value."""
+    valued = Estimator(text, text, own, frozenset({"k", "axis"}))
+    if target.estimator is None:
+        return valued
     with warnings.catch_warnings(action="ignore"):
-        first, doubled = (function(unit * _trial_tail(200), k=50) for unit in (1, 2))
+        first, doubled = (own(unit * _trial_tail(200), k=50) for unit in (1, 2))
     is_scale_free = math.isclose(first, doubled, rel_tol=1e-9)
-    if target.name and math.isfinite(first) and is_scale_free != (target.name == "tail-index"):
+    if target.name == "tail-index" and math.isfinite(first) and not is_scale_free:
         raise InputError(
-            f"The expression {text!r:.80} {'does not change' if is_scale_free else 'changes'} with the unit "
-            f"of the data, so it cannot estimate the measure {target.label!r}. Set measure to what it "
-            f"estimates, such as {'tail-index' if is_scale_free else 'mean'}."
+            f"The expression {text!r:.80} changes with the unit of the data, so it cannot estimate the tail "
+            "index. Set measure to what it estimates, such as mean."
         )
-    return Estimator(text, text, function, frozenset({"k", "axis"}), needs=frozenset({"k"}))
+    method = functools.partial(target.estimator, method=own)
+    try:
+        _try_options(text, method, paired=False)
+    except InputError as error:
+        if is_scale_free and target.name != "tail-index":
+            raise
+        warnings.warn(f"{error} The study takes its bare value, with no interval.", EvtmeanWarning, 2)
+        return valued
+    return replace(valued, function=method, is_formula=True)
+
+
+def _resampled(estimator: Estimator, target: Target) -> Estimator:
+    if target.estimator is None or "k" not in estimator.takes or "y" in estimator.needs:
+        raise InputError(
+            f"resample needs a named measure and functions f(x, k), so it cannot serve {estimator.label}."
+        )
+    function = functools.partial(
+        _by_resampling, target.estimator, estimator.function, "rng" in estimator.takes
+    )
+    definition = f"{estimator.definition} resampled"
+    return replace(estimator, definition=definition, function=function, takes=frozenset({"k", "rng"}))
+
+
+def _by_resampling(
+    measure: Callable[..., Any], given: Callable[..., Any], draws: bool, x: Any, rng: Any, k: Any = None
+) -> Any:
+    def function(x: Floats, k: int) -> Any:
+        return given(x, k=k, **({"rng": rng} if draws else {}))
+
+    return measure(x, method=function, k=k)
 
 
 def _check_quantity(function: Callable[..., Any], target: Target) -> None:
@@ -150,7 +190,7 @@ def _check_quantity(function: Callable[..., Any], target: Target) -> None:
         )
 
 
-def _from_function(function: Callable[..., Any]) -> Estimator:
+def _from_function(function: Callable[..., Any], target: Target) -> Estimator:
     inner = function.func if isinstance(function, functools.partial) else function
     bound = getattr(function, "keywords", {}) if inner is not function else {}
     name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
@@ -167,15 +207,19 @@ def _from_function(function: Callable[..., Any]) -> Estimator:
         if each.default is each.empty and each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
     }
     offered = frozenset({"y", "k", "axis", "rng"})
-    if unknown := sorted(required - offered):
+    # A Python function's own default for p may mean something else, such as the order of a mean.
+    wanted = names if hasattr(function, "digest") else required
+    asked = {name: value for name, value in target.parameters.items() if name in wanted}
+    if unknown := sorted(required - offered - asked.keys()):
         raise InputError(
             f"The function {name} needs {' and '.join(unknown)}, which a study cannot supply. After the "
-            "sample it may take y, k, axis and rng, by those names; bind the rest with functools.partial."
+            "sample it may take y, k, axis, rng and the measure's parameters, by those names; bind the rest "
+            "with functools.partial."
         )
     return Estimator(
         label,
         f"{label} {_source_digest(inner)}".strip(),
-        function,
+        functools.partial(function, **asked) if asked else function,
         offered & names,
         needs=frozenset(required),
         own_k=bound.get("k"),
@@ -193,7 +237,7 @@ def _shown(value: Any) -> str:
 def _source_digest(function: Any) -> str:
     """Identify the text of a user's function. A lambda's would include the rest of its line."""
     if not inspect.isfunction(function) or function.__name__ == "<lambda>":
-        return ""
+        return str(getattr(function, "digest", ""))  # a function in an R file has one
     if (function.__module__ or "").partition(".")[0] in ("evtmean", "numpy", "scipy"):
         return ""
     try:

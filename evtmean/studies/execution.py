@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import joblib
 
+from ..cluster import connected, dask_distributed
 from ..errors import InputError
 from ..options import whole_number
 from .design import Scenario
@@ -36,10 +37,7 @@ def make_runner(n_jobs: int | None, client: Any) -> Runner:
         return lambda scenarios, tasks: _through_joblib(scenarios, tasks, n_jobs and int(n_jobs))
     if n_jobs is not None:
         raise InputError("n_jobs has no effect on a Dask cluster, which has its own workers. Give only one.")
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("A cluster needs Dask. Install it with: pip install 'evtmean[dask]'") from None
+    distributed = dask_distributed()
     if not (isinstance(client, distributed.Client) or (isinstance(client, str) and client.strip())):
         raise InputError(f"client={client!r:.60} must be a Dask Client, or the address of a scheduler.")
     return lambda scenarios, tasks: _on_dask(scenarios, tasks, client)
@@ -66,12 +64,7 @@ def _on_dask(scenarios: Sequence[Scenario], tasks: Sequence[Task], client: Any) 
 
     with ExitStack() as stack:
         if isinstance(client, str):
-            try:
-                client = stack.enter_context(distributed.Client(client, set_as_default=False))
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    f"No Dask scheduler answers at {client!r:.80} ({error}). Start one, or check the address."
-                ) from None
+            client = stack.enter_context(connected(client, as_default=False))
         waiting, running = iter(tasks), distributed.as_completed(loop=client.loop)
         unfinished: set[Any] = set()
 

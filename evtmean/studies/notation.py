@@ -1,5 +1,6 @@
 """Read laws and methods written as ``name(value, option=value)``. Nothing is evaluated."""
 
+import dataclasses
 import inspect
 import re
 from contextlib import suppress
@@ -13,16 +14,10 @@ from . import laws
 
 _CALL = re.compile(r"\s*([A-Za-z][\w.-]*)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _DEEPEST = 3
-_FAMILIES: dict[str, Any] = {
-    "pareto": laws.Pareto,
-    "frechet": laws.Frechet,
-    "burr": laws.Burr,
-    "generalized-pareto": laws.GeneralizedPareto,
-    "student": laws.Student,
-    "log-gamma": laws.LogGamma,
-    "hall": laws.Hall,
-    "stable": laws.Stable,
-    "truncated": laws.Truncated,
+_FAMILIES: dict[str, Any] = {"pareto": laws.Pareto} | {
+    re.sub("(?<=[a-z])(?=[A-Z])", "-", name).lower(): getattr(laws, name)
+    for name in laws.__all__
+    if dataclasses.is_dataclass(getattr(laws, name))
 }
 
 
@@ -49,10 +44,16 @@ def read_call(text: str) -> Call:
         if named := re.fullmatch(r"\s*(\w+)\s*=(.*)", argument, re.DOTALL):
             if named[1] in call.options:
                 raise InputError(f"{text!r:.80} gives {named[1]} twice. Keep one.")
-            call.options[named[1]] = number_or_word(named[2])
+            call.options[named[1]] = _value(named[2], text)
         else:
-            call.values.append(number_or_word(argument))
+            call.values.append(_value(argument, text))
     return call
+
+
+def _value(text: str, whole: str) -> Any:
+    if listed := re.fullmatch(r"\s*\[(.*)\]\s*", text, re.DOTALL):
+        return [number_or_word(item) for item in _split(listed[1], whole)]
+    return number_or_word(text)
 
 
 def number_or_word(text: str) -> float | str:
@@ -67,7 +68,7 @@ def number_or_word(text: str) -> float | str:
 def _split(arguments: str, whole: str) -> list[str]:
     parts, depth = [""], 0
     for character in arguments:
-        depth += (character == "(") - (character == ")")
+        depth += (character in "([") - (character in ")]")
         if not 0 <= depth <= _DEEPEST:
             break
         if character == "," and depth == 0:
@@ -93,8 +94,9 @@ def read_law(text: str) -> laws.Law:
     except TypeError as error:
         usage = f"{known}({', '.join(signature.parameters)})"
         raise InputError(f"law={text!r:.80} does not fit {usage}: {error}.") from None
-    if family is laws.Truncated:
-        given = {parameter: read_law(str(value)) for parameter, value in given.items()}
+    for parameter, value in given.items():
+        if parameter == "law" or (parameter == "by" and isinstance(value, str)):
+            given[parameter] = read_law(str(value))
     return laws.as_law(family(**given))
 
 

@@ -1,6 +1,5 @@
 """Draw one batch of samples and apply each estimator to it. This is what a worker does."""
 
-import re
 import threading
 import warnings
 import zlib
@@ -12,28 +11,30 @@ from typing import Any, Self
 import numpy as np
 
 from ..arrays import Floats
+from ..data.known import Data
+from ..default.prior import MODEL_VERSION
 from ..errors import InputError
 from ..results import Estimate
 from .design import Cell, Scenario
 from .laws import Truncated
-from .tally import Counts, merged
+from .tally import Tally, merged
 
 FIELDS = ("estimate", "low", "high", "k")
-_NOTE_OF_A_BATCH = re.compile(r"In (\d+) of \d+ samples: (.*)", re.DOTALL)
-_WITHOUT_A_POLE = ("tail index", "truncated tail index", "quantile")
 
 
 @dataclass
 class Runs:
     """One cell's results: a row of ``values`` for each of `FIELDS`, and a column for each replicate.
 
-    ``form`` is "pole" for an integral over a fitted tail, "average" for one over the sample, else empty.
+    ``form`` is "pole" for an estimate from a fitted tail, "average" for one from the sample alone, and empty
+    for a bare number. ``model`` is the version of the default's model, or 0 if that was not used.
     """
 
     values: Floats
-    failures: Counts = field(default_factory=list)
-    notes: Counts = field(default_factory=list)
+    failures: list[Tally] = field(default_factory=list)
+    notes: list[Tally] = field(default_factory=list)
     form: str = ""
+    model: int = 0
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -42,6 +43,7 @@ class Runs:
             merged(count for part in parts for count in part.failures),
             merged(count for part in parts for count in part.notes),
             max(part.form for part in parts),
+            max(part.model for part in parts),
         )
 
 
@@ -58,21 +60,25 @@ def run_batch(scenario: Scenario, batch: int, size: int) -> list[Runs]:
         return [_run_cell(cell, x, y, generator(1), scenario.confidence_level) for cell in scenario.cells]
 
 
-def _run_cell(cell: Cell, x: Floats, y: Floats | None, rng: np.random.Generator, level: float) -> Runs:
+def _run_cell(cell: Cell, x: Floats | Data, y: Floats | None, rng: np.random.Generator, level: float) -> Runs:
     estimator = cell.estimator
 
     def call(rows: int | slice) -> Runs:
         offered = {"y": None if y is None else y[rows].copy(), "k": cell.k, "axis": -1, "rng": rng}
         options = {name: offered[name] for name in estimator.takes if offered[name] is not None}
-        result = estimator.function(x[rows].copy() if estimator.may_change_x else x[rows], **options)
-        return _read(result, x[rows].shape[:-1], level, estimator.interval)
+
+        def pick(values: Any) -> Any:
+            return values[rows].copy() if estimator.may_change_x else values[rows]
+
+        sample = x.rearranged(pick) if isinstance(x, Data) else pick(x)
+        return _read(estimator.function(sample, **options), sample.shape[:-1], level, estimator.interval)
 
     def one(row: int) -> Runs:
         try:
             return call(row)
         except Exception as error:
             reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            return Runs(np.full((len(FIELDS), 1), np.nan), [(reason[:400], 1)])
+            return Runs(np.full((len(FIELDS), 1), np.nan), [Tally(reason[:400], 1)])
 
     if "axis" in estimator.takes:
         try:
@@ -97,21 +103,19 @@ def _read(result: Any, shape: tuple[int, ...], level: float, interval: str | Non
             )
         runs.values[row] = part
     if undefined := int(np.isnan(runs.values[0]).sum()):
-        runs.failures.append(("The estimator returned NaN.", undefined))
+        runs.failures.append(Tally("The estimator returned NaN.", undefined))
     return runs
 
 
 def _read_estimate(result: Estimate, runs: Runs, level: float, interval: str | None) -> list[Any]:
     size, missing = runs.values.shape[1], np.full(np.shape(result.estimate), np.nan)
-    for note in result.notes:
-        counted = _NOTE_OF_A_BATCH.fullmatch(note)
-        runs.notes.append((counted[2], int(counted[1])) if counted else (note, size))
-    if result.quantity not in _WITHOUT_A_POLE:
-        runs.form = "pole" if result.tails else "average"
+    runs.notes += [Tally(note.text, note.count * size // note.total, note.kind) for note in result.notes]
+    runs.form = "pole" if result.tails else "average"
+    runs.model = MODEL_VERSION if result.method == "auto" else 0
     try:
         low, high = result.confidence_interval(level, interval)
     except InputError as error:
-        runs.notes.append((str(error), size))
+        runs.notes.append(Tally(str(error), size))
         low = high = missing
     return [result.estimate, low, high, missing if result.k is None else result.k]
 

@@ -17,7 +17,7 @@ from .execution import Task, make_runner
 from .laws import Law
 from .runs import Runs
 from .summary import scenario_table
-from .tally import Counts, as_lines
+from .tally import Tally, as_lines
 from .targets import make_target
 
 
@@ -40,6 +40,10 @@ def simulate(
     checkpoint: str | os.PathLike[str] | None = None,
     batch_size: int | None = None,
     progress: bool | None = None,
+    attachment: float | None = None,
+    limit: float | None = None,
+    level: float | None = None,
+    resample: bool = False,
 ) -> pd.DataFrame:
     """Measure estimators against the truth, at every combination of law, size and k.
 
@@ -55,15 +59,20 @@ def simulate(
         - A function of one sample that returns a number, a tuple (estimate, low, high) or an `Estimate`.
           It is given ``k``, a seeded ``rng`` and a truncated law's ``y`` if it has arguments of those
           names. If it has ``axis``, it is given many samples at once.
-        - A `verify` expression, or its text.
+        - A formula: a `verify.estimator`, an expression or its text. It has the interval of its derived
+          law, and a formula for gamma serves every measure.
     k : int, float, str, or a list of them, optional
         Whole numbers, shares of n, or rules of `choose_k`; by default each estimator's own choice. An
         estimator that needs no k ("auto", "sample", "empirical") or fixes its own gets one row.
     measure : str or callable
         "mean", "tail-index", "quantile" or "expected-shortfall" (with ``p``), "hazard-premium" or
-        "two-sided-deviation" (with ``r``); or a function that returns the true value for a `Law`.
-    p, r : float, optional
-        The measure's parameter.
+        "two-sided-deviation" (with ``r``), "layer-premium" (with ``attachment`` and ``limit``),
+        "exceedance-probability" (with ``level``); or a function that returns the true value for a `Law`.
+    p, r, attachment, limit, level : float, optional
+        The measure's parameters.
+    resample : bool
+        Pass each function f(x, k) to the measure as its ``method``, which gives it an interval from
+        half-samples. That calls it some hundreds of times for each sample.
     replicates : int
         The number of samples for each law and size. All estimators see the same samples.
     rng : int, Generator or None
@@ -96,7 +105,8 @@ def simulate(
     A run fails when its estimator raises an error or returns NaN. It then counts as an infinite error and
     as an interval that missed, and is left out of the biases, the RMSE and the width.
     """
-    target, run = make_target(measure, p=p, r=r), make_runner(n_jobs, client)
+    target = make_target(measure, p=p, r=r, attachment=attachment, limit=limit, level=level)
+    run = make_runner(n_jobs, client)
     scenarios = make_scenarios(
         target,
         laws,
@@ -107,10 +117,13 @@ def simulate(
         batch_size=batch_size,
         rng=rng,
         confidence_level=confidence_level,
+        resample=resample,
     )
     collector = _Collector(target.label, [each.describe() for each in scenarios], error_quantile, raw=raw)
     saved = None if checkpoint is None else Checkpoint.open(checkpoint, target.label, scenarios)
     tasks = collector.restore(saved) if saved else collector.tasks
+    if saved:
+        saved.check_versions(is_finished=not tasks)
     total = sum(task.size for task in collector.tasks)
     done = total - sum(task.size for task in tasks)
     if tasks:
@@ -155,7 +168,7 @@ class _Collector:
         self._error_quantile = real_number(error_quantile, "error_quantile", 0, 1)
         self._batches: dict[int, dict[int, list[Runs]]] = {}
         self._tables: dict[int, pd.DataFrame] = {}
-        self._failures: dict[int, Counts] = {}
+        self._failures: dict[int, list[Tally]] = {}
         self.tasks = [
             Task(position, batch, min(each["batch_size"], each["replicates"] - start))
             for position, each in enumerate(scenarios)
@@ -185,9 +198,9 @@ class _Collector:
             self._measure, settings, cells, self._error_quantile, raw=self._raw
         )
         self._failures[position] = [
-            (f"{cell['estimator']}: {reason}", count)
+            Tally(f"{cell['estimator']}: {reason}", count)
             for cell, runs in zip(settings["cells"], cells, strict=True)
-            for reason, count in runs.failures
+            for reason, count, _ in runs.failures
         ]
 
     def table(self) -> pd.DataFrame:

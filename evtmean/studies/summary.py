@@ -10,6 +10,7 @@ import pandas as pd
 from ..arrays import Floats
 from .runs import Runs
 from .tally import as_lines
+from .targets import may_be_infinite
 
 STATISTICS = {
     "median_bias": "median bias",
@@ -33,7 +34,6 @@ CAVEATS = {
 }
 # With fewer runs, even a normal error is often dominated by one of them.
 _LEAST_RUNS_TO_CALL_UNSTABLE = 50
-_INTEGRALS = ("mean", "expected-shortfall", "hazard-premium", "two-sided-deviation")
 _UNKNOWN = (math.nan, math.nan)
 
 
@@ -129,11 +129,12 @@ def _root_mean_square(errors: Floats) -> tuple[float, float]:
 
 
 def _caveat(runs: Runs, measure: str, finite_errors: Floats, heaviest: float) -> str:
-    if runs.form == "pole" or np.isinf(runs.values[0]).any():
+    is_integral = may_be_infinite(measure)
+    if (is_integral and runs.form == "pole") or np.isinf(runs.values[0]).any():
         return "pole"
-    if runs.form == "average" and heaviest >= 0.5:
+    if is_integral and runs.form == "average" and heaviest >= 0.5:
         return "infinite variance"
     squares = finite_errors**2
     if len(squares) >= _LEAST_RUNS_TO_CALL_UNSTABLE and squares.max() > squares.sum() / 2:
         return "unstable"
-    return "unchecked" if len(squares) and not runs.form and measure.startswith(_INTEGRALS) else ""
+    return "unchecked" if len(squares) and not runs.form and is_integral else ""

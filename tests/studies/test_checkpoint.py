@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -134,3 +136,42 @@ def test_format_1_stays_readable(tmp_path):
     row = load_study(tmp_path).iloc[0]
     assert (row.k, row.median_bias, row.coverage, row.infinite) == (3, 1, 0.5, 0.25)
     assert (row.notes, row.moments_caveat) == ("1 run: Too heavy.", "pole")
+
+
+def saved_by_release(name, tmp_path):
+    """A study that version 0.1.0 wrote, with the call that resumes it."""
+    folder = shutil.copytree(Path(__file__).parent / "saved_by_0.1" / name, tmp_path / name)
+    formula = "body_sum() + fraction*threshold/(1 - log_moment(1))"
+    estimators = {"default": ["auto", "peng"], "formula": ["peng", formula], "named": ["peng", "sample"]}[
+        name
+    ]
+    return folder, lambda: study(n=60, estimators=estimators, replicates=8, batch_size=4, checkpoint=folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "why"), [("default", "version 1 of the default"), ("formula", "no interval")]
+)
+def test_outdated_runs_are_read_and_never_added_to(tmp_path, name, why):
+    folder, resume = saved_by_release(name, tmp_path)
+    with pytest.warns(EvtmeanWarning, match=why):
+        pd.testing.assert_frame_equal(resume(), load_study(folder))
+    (folder / "batch-0-1.npz").unlink()
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    with pytest.raises(InputError, match="would mix"):
+        resume()
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_later_model_is_told_by_its_version_even_if_the_trials_agree(tmp_path, monkeypatch):
+    study(estimators="auto", k=None, replicates=20, checkpoint=tmp_path)
+    (tmp_path / "batch-0-1.npz").unlink()
+    monkeypatch.setattr("evtmean.studies.runs.MODEL_VERSION", 99)
+    with pytest.raises(InputError, match="would mix"):
+        study(estimators="auto", k=None, replicates=20, checkpoint=tmp_path)
+
+
+def test_a_named_method_resumes_from_the_release(tmp_path):
+    folder, resume = saved_by_release("named", tmp_path)
+    whole = load_study(folder).drop(columns="notes")
+    (folder / "batch-0-1.npz").unlink()
+    pd.testing.assert_frame_equal(resume().drop(columns="notes"), whole)

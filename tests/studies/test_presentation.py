@@ -55,6 +55,22 @@ def test_a_plot_needs_one_scenario_and_a_known_statistic(table, ax):
         plot_study(table[["k", "rmse"]], ax=ax)
 
 
+def test_several_laws_are_panels_with_the_labels_of_a_journal():
+    laws = {"Frechet(gamma=0.666667)": Frechet(2 / 3), "my $law$": Frechet(0.5)}
+    table = simulate(laws, 100, ["hill", "moment"], k=[10, 30], measure="tail-index", replicates=20)
+    axes = plot_study(table, ["median_bias", "rmse"], labels={"moment": r"$\hat\gamma_M$"})
+    figure = axes[0].figure
+    figure.canvas.draw()
+    plt.close(figure)
+    assert [ax.get_title() for ax in axes[::2]] == [
+        "(a) Fréchet (γ = 2/3), $n$ = 100",
+        r"(c) my \$law\$, $n$ = 100",
+    ]
+    assert [ax.get_ylabel() for ax in axes[:2]] == ["Median bias", "RMSE"]
+    assert [text.get_text() for text in figure.legends[0].texts] == ["Hill", r"$\hat\gamma_M$"]
+    np.testing.assert_array_equal(axes[3].lines[1].get_ydata(), table.rmse[-2:])
+
+
 def test_latex_escapes_labels_and_hides_no_failure(table):
     text = to_latex(table, ["median_bias", "upper_error", "rmse"])
     rows = [line for line in text.splitlines() if " & " in line]

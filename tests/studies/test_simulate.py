@@ -1,14 +1,17 @@
+import dataclasses
 import functools
 import math
+import re
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import evtmean as em
 from evtmean import EvtmeanWarning, InputError
+from evtmean.notes import Note
 from evtmean.studies import Burr, Frechet, Pareto, Student, Truncated, simulate
 
 
@@ -119,10 +122,79 @@ def test_an_expression_for_the_mean_and_a_truth_of_ones_own():
     peng = "body_sum() + fraction*threshold/(1 - log_moment(1))"
     table = simulate(Frechet(0.4), 300, [peng, "peng"], k=50, replicates=20)
     assert table.median_bias[0] == pytest.approx(table.median_bias[1])
-    assert table.moments_caveat.tolist() == ["unchecked", "pole"]
+    assert table.moments_caveat.tolist() == ["pole", "pole"]
     row = only_row(simulate(Pareto(0.5), 200, "log_moment(2)", k=99, measure=lambda law: 2 * law.gamma**2))
     assert row.truth == 0.5
     assert abs(row.mean_bias) < 4 * row.mean_bias_se
+
+
+def test_a_formula_for_gamma_has_the_coverage_of_the_method_that_it_spells():
+    own = em.verify.estimator("log_moment(1)")
+    for measure in ("tail-index", "mean"):
+        table = simulate(
+            Pareto(0.4), 300, {"own": own, "hill": "hill"}, k=60, measure=measure, replicates=200
+        )
+        assert table.coverage[0] == table.coverage[1] > 0.9
+        assert table.width[0] == pytest.approx(table.width[1], rel=1e-6)
+
+
+def test_a_function_gets_an_interval_by_resampling_on_request():
+    def mine(x, k):
+        top = np.sort(x)[-k - 1 :]
+        return np.log(top[1:] / top[0]).mean()
+
+    options = {"k": 100, "measure": "tail-index", "replicates": 10}
+    assert math.isnan(only_row(simulate(Pareto(0.5), 400, mine, **options)).coverage)
+    table = simulate(Pareto(0.5), 400, [mine, "hill"], resample=True, **options)
+    assert table.width[0] == pytest.approx(table.width[1], rel=0.2)
+
+
+def test_the_rivals_take_their_options_and_a_threshold():
+    estimators = ["mean-of-order-p(p=0)", "trimmed-hill(trim=0)", "hill", "gpd(threshold=2)", "auto"]
+    table = simulate(Pareto(0.5), 400, estimators, k=100, measure="tail-index", replicates=20)
+    assert table.median_bias[:2].tolist() == pytest.approx([table.median_bias[2]] * 2)
+    assert table.median_k[3] == pytest.approx(400 / 2**2, rel=0.1)
+    assert not table.failed.any()
+
+
+@pytest.mark.parametrize(
+    ("options", "truth", "caveat"),
+    [
+        ({"measure": "layer-premium", "attachment": 5, "limit": 15}, 1 / 5 - 1 / 20, ""),
+        ({"measure": "layer-premium", "attachment": 0, "limit": math.inf}, 2, "pole"),
+        ({"measure": "exceedance-probability", "level": 20}, 1 / 400, ""),
+    ],
+)
+def test_layers_and_chances_are_targets(options, truth, caveat):
+    row = only_row(simulate(Pareto(0.5), 2000, "weissman", k=400, replicates=100, **options))
+    assert (row.truth, row.moments_caveat) == (pytest.approx(truth), caveat)
+    assert row.coverage > 0.88
+
+
+@pytest.mark.parametrize("law", [stats.t(3), stats.lomax(0.7), stats.uniform(), stats.lognorm(1)])
+@pytest.mark.parametrize("attachment", [-2, 0.25, 7])
+def test_true_layers_and_chances_against_the_survival_function(law, attachment):
+    ours = em.studies.as_law(law)
+    assert ours.exceedance_probability(attachment) == pytest.approx(law.sf(attachment))
+    area = integrate.quad(law.sf, attachment, attachment + 4, points=[0, 1])[0]
+    assert ours.layer_premium(attachment, 4) == pytest.approx(area, rel=1e-6)
+
+
+def test_a_law_that_gives_data_passes_on_what_is_known():
+    def naive(data):
+        return em.tail_index(data.x, k=100)
+
+    table = simulate("censored(pareto(0.5), by=[4, 6])", 500, ["hill(k=100)", naive], measure="tail-index")
+    assert table.coverage[0] > 0.92
+    assert table.coverage[1] < 0.2
+
+
+def test_notes_are_counted_by_kind_whatever_their_words():
+    def noted(x):
+        text = "Odd." if x[0] > 2 else "Even."
+        return dataclasses.replace(em.mean(x, method="sample"), notes=(Note.of("parity", text),))
+
+    assert re.fullmatch(r"30 runs: \w+\.", only_row(simulate(Pareto(0.9), 10, noted, replicates=30)).notes)
 
 
 def test_truncated_pairs_reach_the_estimators_that_take_them():
@@ -235,8 +307,10 @@ def test_a_law_may_be_written_as_text(text, law):
         ({"k": "asme"}, "Did you mean 'amse'"),
         ({"k": {10, 20}}, "no order"),
         ({"estimators": "pang"}, "Did you mean 'peng'"),
-        ({"estimators": "hill"}, "Set measure to tail-index"),
-        ({"estimators": "log_moment(1)"}, "such as tail-index"),
+        ({"estimators": "woodroofe"}, "Set measure to tail-index"),
+        ({"estimators": "2 * threshold", "measure": "tail-index"}, "such as mean"),
+        ({"estimators": "peng(tail=left)", "measure": "expected-shortfall", "p": 0.9}, "'tail' is not known"),
+        ({"measure": "layer-premium", "attachment": 5}, "needs limit"),
         ({"estimators": "kernel(kernel=triwieght)"}, "triweight"),
         ({"estimators": "kernel(kernal=triweight)"}, "Did you mean 'kernel'"),
         ({"estimators": "kernel(triweight)"}, "without a name"),

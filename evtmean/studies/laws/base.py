@@ -78,8 +78,8 @@ class Law(ABC):
     def _second_order(self, t: Floats) -> Floats:
         return self.gamma * self.beta * t**self.rho
 
-    def sample(self, size: int | tuple[int, ...], *, rng: Any = None) -> Floats:
-        """Draw independent values. ``rng`` is a seed or a NumPy generator."""
+    def sample(self, size: int | tuple[int, ...], *, rng: Any = None) -> Any:
+        """Draw an array of values, or for some laws a `Data`. ``rng`` is a seed or a NumPy generator."""
         shape = tuple(whole_number(length, "size", 0) for length in np.atleast_1d(size).tolist())
         with np.errstate(divide="ignore", over="ignore"):
             return self._draw(shape, np.random.default_rng(rng))
@@ -113,6 +113,43 @@ class Law(ABC):
         if self._diverges(part, r) or self._diverges(_OPPOSITE[part], 1.0):
             return math.inf
         return self._premium(part, r) - (self.mean() if part == "right" else -self.mean())
+
+    def exceedance_probability(self, level: float) -> float:
+        """Return P(X > level)."""
+        level = real_number(level, "level")
+        side, distance = ("right", level) if level >= self.quantile(0.5) else ("left", -level)
+
+        def outward(log_s: Floats) -> Floats:
+            return np.arcsinh(self._outward(side, np.exp(-log_s)))
+
+        deepest = -math.log(self._depth(side))
+        with np.errstate(all="ignore"):
+            # Beyond its depth, a law's tail counts as empty.
+            if outward(np.array([deepest]))[0] <= math.asinh(distance):
+                return float(side == "left")
+            share = np.exp(-invert(outward, np.arcsinh([distance]), 0.5, deepest))[0]
+        return float(share if side == "right" else 1 - share)
+
+    def layer_premium(self, attachment: float, limit: float) -> float:
+        """Return the mean of min(max(X - attachment, 0), limit); ``limit`` may be infinite."""
+        attachment = real_number(attachment, "attachment")
+        limit = real_number(limit, "limit", 0, closed="high")
+        reached = self.exceedance_probability(attachment)
+        if math.isinf(limit):
+            # `_integral` is for a tail, so a layer that starts in the body is cut in two.
+            if reached > 0.75:
+                gap = self.quantile(0.5) - attachment
+                return self.layer_premium(attachment, gap) + self.layer_premium(attachment + gap, limit)
+            return self._integral("right", 1.0, reached) - attachment * reached if reached else 0.0
+        passed = self.exceedance_probability(attachment + limit)
+
+        def paid(log_s: Floats) -> Floats:
+            s = np.exp(log_s[:, 0])
+            return s * np.clip(self._upper(s) - attachment, 0, limit)
+
+        ends = np.log([[max(passed, self._depth("right"))], [max(reached, self._depth("right"))]])
+        with np.errstate(all="ignore"):
+            return limit * passed + float(cubature(paid, *ends, rtol=1e-9, max_subdivisions=200).estimate)
 
     def _index(self, side: str) -> float:
         return self.gamma if side == "right" else self.gamma_left
