@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+from scipy import stats
 
 import evtmean as em
 from evtmean import plot
@@ -14,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
 DANISH, BMW = em.datasets.danish(), em.datasets.bmw()
 TOP = np.sort(DANISH)[::-1]
 PLOTS = [plot.mean, plot.tail_index, plot.rho, plot.pareto_quantiles, plot.mean_excess, plot.fitted_tail]
+PLOTS += [plot.return_levels]
 
 
 @pytest.fixture
@@ -42,10 +44,14 @@ def test_the_index_plot_shows_hill_its_band_and_the_chosen_k(ax):
 
 def test_the_mean_plot_overlays_methods_and_the_sample_mean(ax):
     plot.mean(DANISH, methods=["peng", "cml"], k=200, ax=ax)
+    default = em.mean(DANISH)
+    low, high = default.confidence_interval()
+    assert line(ax, "default")[1] == pytest.approx(default.estimate)
     assert [text.get_text() for text in ax.get_legend().texts] == [
         "peng",
         "cml",
         "peng, k = 200",
+        f"default: {default.estimate:.4g} ({low:.4g} to {high:.4g})",
         "sample mean",
     ]
     assert line(ax, "peng, k")[1] == pytest.approx(3.873517)
@@ -97,6 +103,76 @@ def test_without_axes_a_figure_is_made():
     figure = plot.mean_excess(DANISH).figure
     assert pyplot.fignum_exists(figure.number)
     pyplot.close(figure)
+
+
+def test_return_levels_are_quantiles_against_years(ax):
+    years, levels = line(plot.return_levels(DANISH, methods="hill", k=200, rate=197, ax=ax), "hill")
+    np.testing.assert_allclose(levels, TOP[200] * (200 * 197 * years / 2167) ** hill(200))
+    assert years.max() == pytest.approx(110)
+    assert line(ax, "data")[:, 0] == pytest.approx([2168 / 197, TOP[0]])
+
+
+def test_groups_have_their_intervals_and_their_labels_as_text(ax):
+    labels = np.repeat(["_a", r"$\b$", "few"], [1000, 1165, 2])
+    result = em.mean(DANISH, by=labels, method="sample")
+    plot.intervals(result, ax=ax).figure.savefig(io.BytesIO())
+    assert [each.get_text() for each in ax.get_yticklabels()] == [r"\$\b\$", " _a", "few"]
+    limits = result.confidence_interval()
+    assert ax.collections[0].get_segments()[1][:, 0] == pytest.approx([limits.low[1], limits.high[1]])
+    assert [text.get_text() for text in ax.texts] == ["no estimate"]
+
+
+def test_an_unbounded_interval_ends_in_an_arrow(ax):
+    plot.intervals([em.mean(DANISH, method="peng", k=k) for k in (15, 500)], ax=ax)
+    (arrows,) = (each for each in ax.lines if each.get_marker() == ">")
+    assert arrows.get_xydata().tolist() == [[ax.get_xlim()[1], 0]]
+
+
+@pytest.mark.parametrize("draw", [plot.mean, plot.tail_index, plot.fitted_tail])
+def test_own_estimators_are_drawn_like_ours(ax, draw):
+    def mine(x, k):
+        top = np.sort(x)[-k - 1 :]
+        return np.log(top[1:] / top[0]).mean()
+
+    draw(DANISH[:300], methods=["hill", em.verify.estimator("log_moment(1)"), mine], k=50, ax=ax)
+    ours, formula, function = (
+        each.get_xydata()
+        for each in ax.lines
+        if each.get_label()[:4] in ("hill", "log_", "mine") and len(each.get_xdata()) > 1
+    )
+    np.testing.assert_allclose(formula, ours)
+    np.testing.assert_allclose(function[-1], ours[-1])
+
+
+def test_censored_values_stand_at_kaplan_and_meiers_estimate(ax):
+    x, limits = DANISH[:400], np.tile([5.0, 1e3], 200)
+    data = stats.CensoredData.right_censored(np.minimum(x, limits), x > limits)
+    values, shares = line(plot.fitted_tail(data, ax=ax), "data")
+    untied = np.isin(values, x[x > 5])
+    assert shares[untied] == pytest.approx(stats.ecdf(data).sf.evaluate(values[untied] - 1e-9) * 400 / 401)
+    assert set(line(ax, "censored")[0]) == {5}
+
+
+@pytest.mark.parametrize("draw", PLOTS)
+def test_counts_draw_what_the_expanded_data_do(draw):
+    x, counts = DANISH[:150], 1 + np.arange(150) % 3
+    axes = [draw(each, ax=Figure().subplots()) for each in (em.Data(x, counts=counts), np.repeat(x, counts))]
+    for ours, expanded in zip(axes[0].lines, axes[1].lines, strict=True):
+        np.testing.assert_allclose(ours.get_xydata(), expanded.get_xydata(), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("known", "remark"),
+    [
+        ({"bound": 300}, "ignore the bound"),
+        ({"censored": DANISH > 100}, "unfit for such data: least-squares"),
+        ({"serial": True}, "allow for dependence"),
+    ],
+)
+def test_the_legend_says_what_became_of_what_is_known(ax, known, remark):
+    plot.mean(em.Data(DANISH, **known), k=200, ax=ax)
+    assert remark in ax.get_legend().get_title().get_text()
+    assert line(ax, "default")[1] == pytest.approx(em.mean(em.Data(DANISH, **known)).estimate)
 
 
 RNG = np.random.default_rng(0)

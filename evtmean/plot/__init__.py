@@ -1,6 +1,17 @@
-"""Diagnostic plots. Each draws on ``ax``, or on a new figure, and returns the axes."""
+"""Plots of data and of results. Each draws on ``ax``, or on a new figure, and returns the axes."""
 
 from .along_k import mean, paths, rho, tail_index
-from .tails import fitted_tail, mean_excess, pareto_quantiles
+from .estimates import intervals
+from .tails import fitted_tail, mean_excess, pareto_quantiles, return_levels
 
-__all__ = ["fitted_tail", "mean", "mean_excess", "pareto_quantiles", "paths", "rho", "tail_index"]
+__all__ = [
+    "fitted_tail",
+    "intervals",
+    "mean",
+    "mean_excess",
+    "pareto_quantiles",
+    "paths",
+    "return_levels",
+    "rho",
+    "tail_index",
+]

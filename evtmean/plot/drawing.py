@@ -1,5 +1,6 @@
 """What all the plots share."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..arrays import Ints, geometric_ranks
-from ..data.sample import MIN_SIZE, Sample
 from ..errors import InputError
-from ..notes import Notes
-from ..options import one_of
-from ..tail.second_order import SIDES
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -53,22 +50,19 @@ def thinned(first: int, last: int, points: int = 400) -> Ints:
     return geometric_ranks(first, max(first, last), points)
 
 
-def tail_of(x: Any, tail: str, nan_policy: str) -> tuple[Sample, int]:
-    """The checked sample, and how many of its values have the tail's sign."""
-    sample = Sample.of(x, nan_policy, Notes())
-    count = int(sample.count(one_of(tail, "tail", SIDES)))
-    if count < MIN_SIZE:
-        sign = "positive" if tail == "right" else "negative"
-        raise InputError(f"x has {count} {sign} value(s), too few to plot a {tail} tail. Try the other tail.")
-    return sample, count
-
-
 def as_list(name: str, values: Any) -> Sequence[Any]:
     """One value or several."""
     listed = [values] if np.ndim(values) == 0 else list(values)
     if not listed:
         raise InputError(f"{name} is empty. Give at least one.")
     return listed
+
+
+def literal(text: object, width: int = 44) -> str:
+    """A user's words as a label. Matplotlib would read $ as mathematics, and hide what starts with _."""
+    spelled = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
+    lines = textwrap.fill(spelled, width, max_lines=2, placeholder="…") or "“”"
+    return " " * lines.startswith("_") + lines.replace("$", r"\$")
 
 
 def value_label(tail: str) -> str:
