@@ -18,7 +18,8 @@ from evtmean.errors import InputError
 __all__ = ["app", "main"]
 
 _BUILT_IN = {
-    name: f"evtmean.cli.{name}:{name}" for name in ("mean", "tail", "risk", "report", "simulate", "reproduce")
+    name: f"evtmean.cli.{name}:{name}"
+    for name in ("mean", "tail", "risk", "compare", "report", "simulate", "reproduce")
 }
 
 

@@ -1,33 +1,40 @@
 """An estimate with its interval, its warnings, and other estimates to compare it with."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evtmean.arrays import Floats
+from evtmean.cli.loading import Loaded
 from evtmean.diagnostics import Check, diagnose
 from evtmean.errors import EvtmeanWarning, InputError
+from evtmean.notes import Note
 from evtmean.results import Estimate
 
 Estimator = Callable[..., Estimate]
+_MOST_OF_A_KIND = 3
+_MOST_GROUPS_NAMED = 6
 
 
 @dataclass(frozen=True)
 class Row:
-    """One estimate as the tables show it. ``warnings`` are those of its notes that call for caution."""
+    """One estimate as the tables show it."""
 
     result: Estimate
     level: float
     low: float
     high: float
-    warnings: tuple[str, ...]
 
     @property
     def label(self) -> str:
-        return "sample mean" if self.result.method == "sample" else self.result.method
+        is_plain = self.result.method == "sample" and self.result.quantity == "mean"
+        return "sample mean" if is_plain else self.result.method
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [note for note in self.result.notes if note.warns]
 
     def to_dict(self) -> dict[str, Any]:
         own = {"low": self.low, "high": self.high, "warnings": self.warnings}
@@ -47,66 +54,176 @@ class Answer:
         return [self.main, *self.comparisons]
 
     @property
-    def notes(self) -> list[str]:
+    def group(self) -> str | None:
+        return self.main.result.labels.get("group")
+
+    @property
+    def notes(self) -> list["Remark"]:
         """All that is worth knowing, apart from the main estimate's warnings."""
         said = dict.fromkeys(self.main.result.notes, "")
         for row in self.comparisons:
-            for text in row.result.notes:
-                said.setdefault(text, f"Of the row {row.label}: ")
-        told = [prefix + text for text, prefix in said.items() if text not in self.main.warnings]
-        return told + self.failures
+            for note in row.result.notes:
+                said.setdefault(note, f"Of the row {row.label}: ")
+        told = [(note, lead) for note, lead in said.items() if note not in self.main.warnings]
+        remarks = [Remark(self.group, lead + note.kind, lead + note) for note, lead in told]
+        return remarks + [Remark(None, text, text) for text in self.failures]
+
+    def row(self, method: str) -> Row | None:
+        return next((row for row in self.rows if row.result.method == method), None)
+
+    def led_by(self, first: Row) -> "Answer":
+        return Answer(first, [row for row in self.rows if row is not first], self.failures)
 
     def to_dict(self) -> dict[str, Any]:
         return self.main.to_dict() | {"comparisons": [row.to_dict() for row in self.comparisons]}
 
 
 def answer(
+    loaded: Loaded,
     estimator: Estimator,
     options: Mapping[str, Any],
     comparisons: Iterable[Mapping[str, Any]],
     level: float,
     interval: str | None = None,
-) -> Answer:
-    """Run ``estimator`` with ``options``, then with each of ``comparisons``, which are allowed to fail."""
-    found = Answer(_row(estimator, options, level, interval))
+) -> list[Answer]:
+    """Run ``estimator`` with ``options``, then with each of ``comparisons``, which are allowed to fail.
+
+    There is an answer for each group, and for each p, level or layer.
+    """
+    answers = [Answer(row) for row in rows_of(loaded, estimator, options, level, interval)]
     for other in comparisons:
         try:
-            row = _row(estimator, other, level, None)
+            rows = rows_of(loaded, estimator, other, level)
         except InputError as error:
             settings = ", ".join(f"{name} {value}" for name, value in other.items())
-            found.failures.append(f"No comparison with {settings}: {error}")
-        else:
+            answers[0].failures.append(f"No comparison with {settings}: {error}")
+            continue
+        for found, row in zip(answers, rows, strict=True):
             if all(_identity(row) != _identity(shown) for shown in found.rows):
                 found.comparisons.append(row)
-    return found
+    return answers
 
 
 def _identity(row: Row) -> object:
     return row.result.method, [(tail.side, tail.k) for tail in row.result.tails]
 
 
-def _row(estimator: Estimator, options: Mapping[str, Any], level: float, interval: str | None) -> Row:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", EvtmeanWarning)
-        result = estimator(**options)
-        low, high = result.confidence_interval(level, interval)
-    texts = (str(each.message) for each in caught if each.category is EvtmeanWarning)
-    return Row(result, level, low, high, tuple(texts))
+def rows_of(
+    loaded: Loaded,
+    estimator: Estimator,
+    options: Mapping[str, Any],
+    level: float,
+    interval: str | None = None,
+) -> list[Row]:
+    def with_limits(*arguments: Any, **given: Any) -> tuple[Estimate, Any]:
+        result = estimator(*arguments, **given)
+        return result, result.confidence_interval(level, interval)
+
+    # Each warning is also one of the notes.
+    with warnings.catch_warnings(action="ignore", category=EvtmeanWarning):
+        result, (low, high) = loaded.estimate(with_limits, **options)
+    return [
+        Row(with_flags(each, loaded), level, float(below), float(above))
+        for each, below, above in zip(_each(result), np.ravel(low), np.ravel(high), strict=True)
+    ]
 
 
-def checks_for(values: Floats, answers: Iterable[Answer]) -> list[Check]:
-    """Check the data in the tails that the answers rest on."""
+def _each(result: Estimate) -> Iterator[Estimate]:
+    if not np.ndim(result.estimate):
+        yield result
+        return
+    for position in range(len(result.estimate)):
+        yield from _each(result[position])
+
+
+def with_flags(result: Any, loaded: Loaded) -> Any:
+    """The result with its notes in the words of the command line."""
+
+    def reworded(note: Note) -> Note:
+        lead = note.removesuffix(note.text).removesuffix(": ")
+        text = loaded.reworded(note.text)
+        return Note.of(note.kind, text, warns=note.warns, count=note.count, total=note.total, lead=lead)
+
+    return replace(result, notes=tuple(map(reworded, result.notes)))
+
+
+class Remark(NamedTuple):
+    group: str | None
+    kind: str
+    text: str
+
+
+def in_brief(remarks: Iterable[Remark]) -> list[str]:
+    """Each remark once, after the groups that it is about. Of many that are alike, only the first few."""
+    kinds: dict[str, dict[str, dict[str | None, None]]] = {}
+    for group, kind, text in remarks:
+        kinds.setdefault(kind, {}).setdefault(text, {})[group] = None
+    lines = []
+    for texts in kinds.values():
+        shown = [
+            item for place, item in enumerate(texts.items()) if place < _MOST_OF_A_KIND or None in item[1]
+        ]
+        lines += [text if None in groups else f"{_named(groups)}: {text}" for text, groups in shown]
+        rest = {group: None for text in list(texts)[len(shown) :] for group in texts[text]}
+        if rest:
+            lines.append(f"{_named(rest)}: Likewise, with other figures.")
+    return lines
+
+
+def _named(groups: Iterable[str | None]) -> str:
+    names = [f'"{group}"' for group in groups]
+    more = f" and {len(names) - _MOST_GROUPS_NAMED} more" * (len(names) > _MOST_GROUPS_NAMED)
+    return f"Group{'s' * (len(names) > 1)} {', '.join(names[:_MOST_GROUPS_NAMED])}{more}"
+
+
+def notes_on(answers: Sequence[Answer], checks: Iterable["GroupCheck"]) -> list[str]:
+    """The answers' other notes, but for those that a warning or another table makes needless."""
+    dependent = {
+        group for group, check in checks if (check.name, check.verdict) == ("independence", "warning")
+    }
+    has_left = any(each.main.result.quantity.startswith("left expected") for each in answers)
+    return in_brief(
+        remark
+        for each in answers
+        for remark in each.notes
+        if not (remark.kind.endswith("dependence") and remark.group in dependent)
+        and not (remark.kind.endswith("other-tail") and has_left)
+    )
+
+
+class GroupCheck(NamedTuple):
+    group: str | None
+    check: Check
+
+    def to_dict(self) -> dict[str, Any]:
+        return ({} if self.group is None else {"group": self.group}) | asdict(self.check)
+
+
+def checks_for(loaded: Loaded, answers: Sequence[Answer]) -> list[GroupCheck]:
+    """Check each group's data in the tails that the answers rest on."""
     sides = {tail.side for each in answers for tail in each.main.result.tails}
-    return diagnose(values, tail="both" if len(sides) == 2 else next(iter(sides), "auto"))
+    tail = "both" if len(sides) == 2 else next(iter(sides), "auto")
+    found = []
+    for group, part in loaded.groups():
+        for tried in (tail, "auto"):
+            try:
+                checks = diagnose(part.x, tail=tried, nan_policy="omit")
+            except InputError:
+                continue  # a group may lack a tail, or be too poor for any check; its row says so
+            found += [GroupCheck(group, replace(each, text=loaded.reworded(each.text))) for each in checks]
+            break
+    return found
 
 
-def cautions(answers: Iterable[Answer], checks: Iterable[Check]) -> list[str]:
+def cautions(answers: Iterable[Answer], checks: Iterable[GroupCheck]) -> list[str]:
     """The estimators' warnings and those of the checks, each once."""
-    texts = [text for each in answers for text in each.main.warnings]
-    return list(dict.fromkeys(texts + [check.text for check in checks if check.verdict == "warning"]))
-
-
-def round_k(values: Floats) -> int:
-    """A tenth of the values of the commoner sign, to one digit: a k that owes nothing to any rule."""
-    count = max(np.count_nonzero(values > 0), np.count_nonzero(values < 0))
-    return int(float(f"{max(count / 10, min(4, count - 1), 1):.0e}"))
+    remarks = [Remark(each.group, note.kind, note) for each in answers for note in each.main.warnings]
+    said = {(remark.group, remark.text) for remark in remarks}
+    return in_brief(
+        remarks
+        + [
+            Remark(group, f"{check.name} {check.side}", check.text)
+            for group, check in checks
+            if check.verdict == "warning" and (group, check.text) not in said
+        ]
+    )

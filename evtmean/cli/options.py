@@ -3,14 +3,16 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, Any, Concatenate, ParamSpec
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, is_dataclass
+from typing import Annotated, Any
 
 import typer
 
 from evtmean import reading
+from evtmean.cli import folders
 from evtmean.errors import InputError
+from evtmean.reading.bundled import bundled_name
 
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of a table.")]
 
@@ -27,7 +29,7 @@ class Data:
         str,
         typer.Argument(
             metavar="DATA",
-            help="A file, `-` for standard input, or a bundled set: danish, bmw, aids.",
+            help="A file, a folder, a quoted pattern, `-` for standard input, or danish, bmw or aids.",
             show_default=False,
         ),
     ]
@@ -72,15 +74,33 @@ class Data:
         """Whether DATA is a bundled set of right-truncated pairs."""
         return self.column is None and reading.is_bundled_pair(self.source)
 
+    @property
+    def is_folder(self) -> bool:
+        return folders.is_folder(self.source) and not bundled_name(self.source)
+
+    @property
+    def inputs(self) -> Sequence[str | int]:
+        """The files that will be read; standard input goes by its descriptor."""
+        if self.is_folder:
+            return folders.paths_in(self.source)
+        return [0 if self.source == "-" else self.source]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether no option is given that a scan could not honour."""
+        return all(value in (None, [], ()) or value is False for value in self._layout().values())
+
     def read_column(self, **companions: Any) -> reading.Reading:
         """Load one column of numbers, and the columns that give its counts, censoring or groups."""
-        return reading.read_column(self._opened(), column=self.column, **companions, **self._layout())
+        return self._read(reading.read_column, **companions)
 
     def read_pair(self, truncated_by: str | None = None) -> reading.Reading:
         """Load two columns of numbers: ``--column`` and the one that truncates it."""
-        return reading.read_pair(
-            self._opened(), column=self.column, truncated_by=truncated_by, **self._layout()
-        )
+        return self._read(reading.read_pair, truncated_by=truncated_by)
+
+    def _read(self, reader: Callable[..., reading.Reading], **others: Any) -> reading.Reading:
+        read = functools.partial(reader, column=self.column, **others, **self._layout())
+        return folders.joined(self.source, read) if self.is_folder else read(self._opened())
 
     def _opened(self) -> reading.Source:
         if self.source != "-":
@@ -93,19 +113,25 @@ class Data:
         return {name: value for name, value in vars(self).items() if name not in ("source", "column")}
 
 
-_Options = ParamSpec("_Options")
-
-
-def with_data(command: Callable[Concatenate[Data, _Options], None]) -> Callable[..., None]:
-    """Give a command the DATA argument and the reading options, as a `Data` in its first parameter."""
-    shared = inspect.signature(Data).parameters
-    own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*shared.values(), *own)]
-    run: Callable[..., None] = command
+def with_data(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each parameter that is a dataclass, such as `Data`, into the options that are its fields."""
+    own = inspect.signature(command, eval_str=True).parameters
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)
+    }
+    shared = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for each in (shared[name].values() if name in groups else [parameter])
+    ]
 
     @functools.wraps(command)
     def expanded(**options: Any) -> None:
-        run(Data(**{name: options.pop(name) for name in shared}), **options)
+        made = {
+            name: group(**{key: options.pop(key) for key in shared[name]}) for name, group in groups.items()
+        }
+        command(**made, **options)
 
     expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     expanded.__annotations__ = {each.name: each.annotation for each in parameters}

@@ -1,27 +1,24 @@
-"""The report's page. Every text passes through the template's escaping, and none is drawn in a plot."""
+"""The report's page. Every text passes through the template's escaping."""
 
-import base64
 import hashlib
-import io
 import platform
-import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any
 
 import jinja2
-import matplotlib.style
 import numpy as np
-from matplotlib.figure import Figure
 
-from evtmean import __version__, plot
-from evtmean.arrays import Floats
-from evtmean.cli.answers import Answer, cautions, checks_for
-from evtmean.cli.tables import cells
-from evtmean.cli.wording import mean_in_words
-from evtmean.errors import EvtmeanWarning, InputError
+from evtmean import __version__
+from evtmean.cli import pictures
+from evtmean.cli.answers import Answer, cautions, checks_for, notes_on
+from evtmean.cli.compare import Comparison
+from evtmean.cli.loading import Loaded
+from evtmean.cli.output import printable
+from evtmean.cli.questions import Risks
+from evtmean.cli.tables import TEXT_HEADINGS, cells, tables_of
+from evtmean.cli.wording import groups_in_words, mean_in_words, risks_in_words
 from evtmean.reading import Reading
 
 _LIBRARIES = ("numpy", "scipy", "pyarrow", "matplotlib")
@@ -32,100 +29,84 @@ _METHODS = {
     "kernel-reduced": "the kernel estimate, less its estimated bias",
     "least-squares": "a Pareto tail with a second-order term",
     "cml": "two power terms, by censored maximum likelihood",
+    "gpd": "a generalized Pareto tail, by maximum likelihood",
+    "epd": "an extended Pareto tail",
     "sample mean": "the plain average, with the normal interval",
 }
 
 
-class _Picture(NamedTuple):
-    title: str
-    caption: str
-    source: str | None
+@dataclass(frozen=True)
+class Contents:
+    """``means`` has an answer for each group; ``options`` are the estimator's."""
+
+    loaded: Loaded
+    means: list[Answer]
+    risks: Risks
+    comparison: Comparison | None
+    options: dict[str, Any]
+    rate: float | None
+    command: str
 
 
-def page(read: Reading, answer: Answer, command: str) -> str:
+def page(contents: Contents) -> str:
     """The whole page. The same data and command give the same bytes."""
-    values, checks = read.values, checks_for(read.values, [answer])
-    sides = list(dict.fromkeys(check.side for check in checks if check.side))
+    loaded, means, risks, comparison = contents.loaded, contents.means, contents.risks, contents.comparison
+    sections = list(filter(None, [*risks.sections, risks.left]))
+    measured = [found for section in sections for found in section]
+    compared = [comparison.own] if comparison else []
+    checks, has_groups = checks_for(loaded, [*means, *measured]), loaded.labels is not None
+    if comparison:
+        sentences = comparison.sentences
+    else:
+        sentences = groups_in_words(means) if has_groups else mean_in_words(means[0], loaded.known)
+    sides = list(dict.fromkeys(check.side for _, check in checks if check.side)) or ["right"]
+    drawings = pictures.Drawings(loaded, contents.options, means[0].main.level, contents.rate)
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
     )
     template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
     return template.render(
-        read=read,
-        sentences=mean_in_words(answer),
-        cautions=cautions([answer], checks),
-        table=cells(answer),
+        read=loaded.read,
+        subject="The mean and the risks" if sections else "The mean",
+        by=loaded.read.companions.get("by"),
+        facts=loaded.facts,
+        sentences=sentences,
+        cautions=cautions([*means, *measured, *compared], checks),
+        table=cells(means),
         methods=_METHODS,
-        notes=answer.notes,
-        checks=checks,
-        pictures=list(_pictures(values, answer, sides)),
-        summary={"Least": values.min(), "Median": np.median(values), "Greatest": values.max()},
-        command=command,
-        digest=hashlib.sha256(values.astype("<f8").tobytes()).hexdigest(),
+        text_headings=TEXT_HEADINGS,
+        notes=notes_on(means, checks),
+        mean_pictures=drawings.of_groups(means) if has_groups else [],
+        comparison=comparison
+        and {"tables": comparison.tables, "caveat": comparison.caveat, "notes": notes_on(compared, checks)},
+        risk_sentences=risks_in_words(risks, contents.rate),
+        risk_tables={
+            name: table for each in sections for name, table in tables_of(each, contents.rate).items()
+        },
+        risk_notes=notes_on(measured, checks),
+        risk_pictures=drawings.of_risks(sections) if sections else [],
+        checks=[each for each in checks if not has_groups or each.check.verdict == "warning"],
+        pictures=[] if has_groups and sections else drawings.of_tails(means[0], sides),
+        summary=_summary(loaded),
+        command=contents.command,
+        digest=None if loaded.is_scanned else _digest(loaded.read),
         versions={"evtmean": __version__, "Python": platform.python_version()}
         | {name: version(name) for name in _LIBRARIES},
     )
 
 
-def _pictures(values: Floats, answer: Answer, sides: list[str]) -> Iterator[_Picture]:
-    level = answer.main.level
-    peng = next((row.result for row in answer.rows if row.result.method == "peng"), None)
-    ks = {tail.side: tail.k for tail in peng.tails} if peng else {}
-    yield _picture(
-        "The mean against k",
-        "Trust a stretch where the lines are level and agree. To the left they are noisy, to the right "
-        "biased. Bands are pointwise intervals.",
-        partial(
-            plot.mean,
-            values,
-            k=tuple(ks.values()) if len(ks) == 2 else next(iter(ks.values()), None),
-            tail="both" if len(sides) == 2 else sides[0],
-            confidence_level=level,
-        ),
-    )
-    for side in reversed(sides):
-        which, k = f", {side} tail" if sides != ["right"] else "", ks.get(side)
-        yield _picture(
-            f"The tail index against k{which}",
-            "The variance is infinite from γ = 1/2 on, and the mean from γ = 1.",
-            partial(plot.tail_index, values, k=k, tail=side, confidence_level=level),
-        )
-        yield _picture(
-            f"The fitted tail{which}",
-            "The fits should follow the data, which scatter most at the lower right.",
-            partial(plot.fitted_tail, values, tail=side, confidence_level=level),
-        )
-        yield _picture(
-            f"Pareto quantile plot{which}",
-            "A power tail ends in a straight line of slope γ. A lighter one bends down.",
-            partial(plot.pareto_quantiles, values, k=k, tail=side),
-        )
-        yield _picture(
-            f"Mean excess{which}",
-            "A power tail rises, an exponential one is level, and a bounded one falls. The last few points "
-            "say little.",
-            partial(plot.mean_excess, values, tail=side),
-        )
-        yield _picture(
-            f"The second-order parameter{which}",
-            "Corrections of bias need ρ. They are safer where a line settles at large k, well below 0.",
-            partial(plot.rho, values, tail=side),
-        )
+def _summary(loaded: Loaded) -> dict[str, float]:
+    """Of the values as recorded. The median of a scan would cost another pass."""
+    sample = loaded.sample()
+    if loaded.is_scanned:
+        return {"Least": sample.lowest, "Greatest": sample.highest}
+    middle = sample.at_ranks("right", np.array([sample.n + 1, sample.n + 2]) // 2)
+    return {"Least": sample.lowest, "Median": float(middle.mean()), "Greatest": sample.highest}
 
 
-def _picture(title: str, caption: str, draw: Callable[..., object]) -> _Picture:
-    image = io.BytesIO()
-    # The estimators' warnings are on the page already. The user's own matplotlib settings are not wanted.
-    with (
-        warnings.catch_warnings(action="ignore", category=EvtmeanWarning),
-        matplotlib.style.context(["default", {"svg.hashsalt": "evtmean"}]),
-    ):
-        figure = Figure(figsize=(5.2, 3.6), layout="constrained")
-        try:
-            draw(ax=figure.subplots())
-        except InputError as error:
-            return _Picture(title, f"This plot cannot be drawn: {error}", None)
-        figure.savefig(image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return _Picture(
-        title, caption, f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
-    )
+def _digest(read: Reading) -> str:
+    return hashlib.sha256(read.values.astype("<f8").tobytes()).hexdigest()

@@ -1,7 +1,6 @@
 """``evtmean report``."""
 
 import shlex
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,54 +8,86 @@ import typer
 
 import evtmean as em
 from evtmean.cli.answers import answer
-from evtmean.cli.estimator_options import Interval, K, Kernel, Level, Rho, Tails, api_options
-from evtmean.cli.mean import Method
+from evtmean.cli.compare import Groups, compared
+from evtmean.cli.estimator_options import Fit, Interval, Level
+from evtmean.cli.loading import Known, Loaded, load
 from evtmean.cli.options import Data, with_data
 from evtmean.cli.output import console, print_notes, printable
+from evtmean.cli.questions import Questions, Risks, answer_all
+from evtmean.errors import InputError
 from evtmean.files import check_outputs, write_whole
-from evtmean.measures.mean import MEAN_METHODS
 
-_STANDARD_INPUT = 0
+_BESIDE = ("auto", "peng", "kernel", "kernel-reduced", "least-squares", "cml", "sample")
 
 
 @with_data
 def report(
     data: Data,
+    fit: Fit,
+    known: Known,
+    questions: Questions,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The page to write.")] = Path(
         "report.html"
     ),
-    method: Method = None,
-    k: K = None,
-    kernel: Kernel = None,
-    rho: Rho = None,
-    tail: Tails = None,
+    group: Groups = None,
     confidence_level: Level = 0.95,
     interval: Interval = None,
 ) -> None:
-    """Write one self-contained page on the mean: the answer, the methods side by side, checks and plots."""
+    """Write one self-contained page: the mean, the methods side by side, checks and plots.
+
+    The options of `risk` add those measures and a plot of return levels. `--by` gives a row for each group,
+    and compares two groups if there are just two, or if `--group` names them.
+    """
     # Imported here, so that `evtmean --help` does not wait for matplotlib.
-    from evtmean.cli.page import page
+    from evtmean.cli.page import Contents, page
 
-    check_outputs(output, inputs=[_STANDARD_INPUT if data.source == "-" else data.source])
-    read = data.read_column()
-    options = api_options(method=method, k=k, kernel=kernel, rho=rho, tail=tail)
-    shared = api_options(k=k, tail=tail)
-    others = [
+    check_outputs(output, inputs=data.inputs)
+    if group and known.by is None:
+        raise InputError("--group needs --by COLUMN, the column that says which group each value belongs to.")
+    has_questions = questions.measure or questions.given or questions.rate is not None
+    asked, options = questions.asked(fit.tail) if has_questions else {}, fit.options()
+    loaded = load(data, known, negate=questions.negate)
+    means = answer(loaded, em.mean, options, _beside(fit, loaded), confidence_level, interval)
+    risks = answer_all(loaded, asked, options, confidence_level, interval) if asked else Risks([], [])
+    comparison = None
+    if group or len(means) == 2:
+        try:
+            comparison = compared(loaded, group, "difference", {}, confidence_level)
+        except InputError as error:
+            if group:
+                raise
+            means[0].failures.append(f"The two groups cannot be compared: {error}")
+    typed = vars(data) | vars(fit) | vars(known) | vars(questions)
+    command = _command(typed | {"group": group, "interval": interval, "confidence_level": confidence_level})
+    contents = Contents(loaded, means, risks, comparison, options, questions.rate, command)
+    write_whole(output, page(contents))
+    console.print(printable(f"Wrote {output}, on {loaded.read}."), soft_wrap=True)
+    print_notes(loaded.read.notes, title="In reading the data")
+
+
+def _beside(fit: Fit, loaded: Loaded) -> list[dict[str, Any]]:
+    """The other methods, as far as they can honour the data. Groups have room for one."""
+    names, known = list(_BESIDE), loaded.known
+    if known.by is not None:
+        names = ["sample"]
+    elif known.bound is not None:
+        names = ["auto", "sample"]
+    elif known.censored is not None:
+        names = ["auto", "peng", "sample"]
+    elif known.serial:
+        names.remove("cml")
+    shared = fit.options("k", "threshold", "tail")
+    if loaded.is_scanned and not shared.keys() & {"k", "threshold"}:
+        shared["k"] = loaded.round_k()
+    return [
         {"method": name} | ({} if name == "sample" else shared)
-        for name in MEAN_METHODS
-        if name != (method or "auto") or kernel or rho
+        for name in names
+        if name != (fit.method or "auto") or fit.kernel or fit.rho
     ]
-    found = answer(partial(em.mean, read.values), options, others, confidence_level, interval)
-    typed = {"method": method, "k": k, "kernel": kernel, "rho": rho, "tail": tail, "interval": interval}
-    command = _command(data, typed | {"confidence_level": confidence_level})
-    write_whole(output, page(read, found, command))
-    console.print(printable(f"Wrote {output}, on {read}."), soft_wrap=True)
-    print_notes(read.notes, title="In reading the data")
 
 
-def _command(data: Data, options: dict[str, Any]) -> str:
+def _command(settings: dict[str, Any]) -> str:
     """The command line that makes this report again."""
-    settings = vars(data) | options
     words = ["evtmean", "report", settings.pop("source")]
     for name, value in settings.items():
         flag = f"--{name.replace('_', '-')}"

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import evtmean as em
+from evtmean.cli.estimator_options import layer_ends
 from evtmean.cli.options import Json
 from evtmean.cli.output import (
     as_csv,
@@ -47,7 +49,9 @@ def simulate(
             "Study",
             "LAW",
             "Such as `frechet(2/3)`, `burr(0.6, rho=-0.5)` or `scipy.lomax(1.5)`; may be repeated. Also "
-            "pareto, generalized-pareto, student, log-gamma, hall, stable, and `truncated(LAW, by=LAW)`.",
+            "pareto, generalized-pareto, student, log-gamma, hall, stable, `garch(0.09, 0.89)`, and of "
+            "another law: truncated, `censored(LAW, by=50)`, counted, bounded, autoregressive and "
+            "max-autoregressive.",
             "--law",
         ),
     ],
@@ -57,7 +61,7 @@ def simulate(
         _option(
             "Study",
             "METHOD",
-            "A method such as `peng` or `kernel(kernel=triweight)`, or a verify expression; may be repeated. "
+            "A method such as `peng` or `kernel(kernel=triweight)`, or a formula; may be repeated. "
             "By default auto, or hill for the tail index.",
             "--estimator",
             "--method",
@@ -66,7 +70,9 @@ def simulate(
     function: Annotated[
         list[str] | None,
         _option(
-            "Study", "FILE:NAME", "Your own estimator: runs this Python file, and uses its function NAME."
+            "Study",
+            "FILE:NAME",
+            "Your own estimator: runs this Python or R file, and uses its function NAME.",
         ),
     ] = None,
     k: Annotated[
@@ -74,15 +80,26 @@ def simulate(
         _option("Study", "VALUES", "Counts, shares of n, rules and ranges: `50,0.1,amse,25:250:25`.", "--k"),
     ] = None,
     measure: Annotated[
-        str,
+        str | None,
         _option(
             "Study",
             "NAME",
-            "mean, tail-index, quantile, expected-shortfall, hazard-premium or two-sided-deviation.",
+            "mean (the default), tail-index, quantile, expected-shortfall, hazard-premium or "
+            "two-sided-deviation. `--layer` and `--exceeds` choose their own.",
         ),
-    ] = "mean",
+    ] = None,
     p: Annotated[float | None, _option("Study", "NUMBER", "For a quantile or a shortfall.", "--p")] = None,
     r: Annotated[float | None, _option("Study", "NUMBER", "For a premium or a deviation.", "--r")] = None,
+    layer: Annotated[
+        str | None, _option("Study", "ATTACHMENT,LIMIT", "For a layer's premium.", "--layer")
+    ] = None,
+    exceeds: Annotated[
+        float | None, _option("Study", "LEVEL", "For the chance of a value above it.", "--exceeds", "--level")
+    ] = None,
+    resample: Annotated[
+        bool,
+        _option("Study", "", "Give each `--function` an interval by resampling.", "--resample"),
+    ] = False,
     replicates: Annotated[int, _option("Study", "COUNT", "Samples for each law and size.")] = 1000,
     confidence_level: Annotated[float, _option("Study", "NUMBER", "The level of the intervals.")] = 0.95,
     error_quantile: Annotated[float, _option("Study", "NUMBER", "The upper quantile of the error.")] = 0.9,
@@ -112,6 +129,9 @@ def simulate(
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {plot} has no known ending. Use one of: {', '.join(_PICTURES)}.")
     estimators = [*(estimator or []), *map(_load_function, function or [])]
+    attachment, limit = (None, None) if layer is None else layer_ends(layer)
+    implied = "layer-premium" if layer else "mean" if exceeds is None else "exceedance-probability"
+    measure = measure or implied
     try:
         with warnings.catch_warnings(record=True, action="always", category=EvtmeanWarning) as caught:
             table = studies.simulate(
@@ -122,6 +142,10 @@ def simulate(
                 measure=measure,
                 p=p,
                 r=r,
+                attachment=attachment,
+                limit=limit,
+                level=exceeds,
+                resample=resample,
                 replicates=replicates,
                 rng=seed,
                 confidence_level=confidence_level,
@@ -188,10 +212,12 @@ def _values(texts: list[str], option: str) -> Iterator[float | str]:
 
 def _load_function(text: str) -> Callable[..., Any]:
     file, _, name = text.rpartition(":")
+    if Path(file).suffix.lower() == ".r":
+        return em.r_compat.r_function(file, name)
     spec = importlib.util.spec_from_file_location("_user_estimators", file) if Path(file).is_file() else None
     if spec is None or spec.loader is None:
         raise InputError(
-            f"--function {text!r:.80} must be a Python file and a name in it, as in mine.py:trimmed."
+            f"--function {text!r:.80} must be a Python or R file and a name in it, as in mine.py:trimmed."
         )
     # The module stays out of sys.modules, so that its functions travel to workers by value.
     module = importlib.util.module_from_spec(spec)

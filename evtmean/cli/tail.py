@@ -1,29 +1,15 @@
 """``evtmean tail``."""
 
-from functools import partial
 from typing import Annotated, Any
 
-import numpy as np
-
 import evtmean as em
-from evtmean.arrays import Floats
-from evtmean.cli.answers import answer, round_k
-from evtmean.cli.estimator_options import (
-    AlongK,
-    Interval,
-    K,
-    Kernel,
-    Level,
-    Rho,
-    TruncatedBy,
-    api_options,
-    option,
-)
+from evtmean.cli.answers import Answer, Row, answer
+from evtmean.cli.estimator_options import AlongK, Fit, Interval, Level, TruncatedBy, api_options, option
+from evtmean.cli.loading import Known, Loaded, load, load_pairs
 from evtmean.cli.options import Data, Json, with_data
 from evtmean.cli.tables import number, print_answers, print_path
 from evtmean.cli.wording import index_in_words
 from evtmean.errors import InputError
-from evtmean.tail.index import INDEX_METHODS
 from evtmean.tail.product_limit import PRODUCT_LIMITS
 from evtmean.tail.selection import LEAST_MINORITY
 
@@ -31,15 +17,9 @@ from evtmean.tail.selection import LEAST_MINORITY
 @with_data
 def tail(
     data: Data,
-    method: Annotated[
-        str | None, option("--method", "NAME", "The estimator; hill by default.", INDEX_METHODS)
-    ] = None,
-    k: K = None,
-    kernel: Kernel = None,
-    rho: Rho = None,
-    theta: Annotated[float | None, option("--theta", "THETA", "For caeiro-gomes.")] = None,
-    alpha: Annotated[float | None, option("--alpha", "ALPHA", "For caeiro-gomes.")] = None,
-    tail: Annotated[str | None, option("--tail", "SIDE", "right, the default, or left.")] = None,
+    fit: Fit,
+    known: Known,
+    p: Annotated[float | None, option("--p", "P", "Another name for `--order`.")] = None,
     truncated_by: TruncatedBy = None,
     product_limit: Annotated[
         str | None, option("--product-limit", "NAME", "For truncated pairs.", PRODUCT_LIMITS)
@@ -52,42 +32,66 @@ def tail(
     path: AlongK = False,
     json: Json = False,
 ) -> None:
-    """Estimate the extreme value index gamma of one column, or of right-truncated pairs."""
-    options = api_options(k=k, kernel=kernel)
-    for_column = api_options(method=method, rho=rho, theta=theta, alpha=alpha, tail=tail)
+    """Estimate the extreme value index gamma of a column's right or left tail, or of right-truncated pairs.
+
+    The conclusion is drawn from the method auto. The JSON's answer is that of `--method`, by default hill.
+    """
+    options = fit.options() | api_options(p=p)
     for_pairs = api_options(product_limit=product_limit, weights=weights)
     is_pair = data.is_pair or truncated_by is not None or bool(for_pairs)
-    if is_pair and for_column:
+    if is_pair and (idle := [name for name in options if name not in ("k", "kernel")]):
         raise InputError(
-            f"--{next(iter(for_column))} does not apply to truncated pairs, whose estimator is set by "
+            f"--{idle[0]} does not apply to truncated pairs, whose estimator is set by "
             "--kernel, --product-limit and --weights. Leave it out, or choose one --column alone."
         )
-    read = data.read_pair(truncated_by) if is_pair else data.read_column()
-    options |= for_column | for_pairs
+    loaded = load_pairs(data, known, truncated_by) if is_pair else load(data, known)
+    options |= for_pairs
     if path:
         along: Any = em.truncated_tail_index_path if is_pair else em.tail_index_path
-        return print_path(
-            read, partial(along, *read.arrays, **options), confidence_level, interval, as_json=json
-        )
+        return print_path(loaded, along, options, confidence_level, interval, as_json=json)
     if is_pair:
-        estimator = partial(em.truncated_tail_index, *read.arrays)
         others = [options | {"product_limit": name} for name in PRODUCT_LIMITS]
+        found = answer(loaded, em.truncated_tail_index, options, others, confidence_level, interval)
     else:
-        estimator = partial(em.tail_index, read.values)
-        others = [] if method or k else _comparisons(read.values, tail)
-    found = answer(estimator, options, others, confidence_level, interval)
-    remarks = index_in_words(found.main)
-    fitted = {name: value for name, value in found.main.result.details.items() if isinstance(value, float)}
-    fitted["threshold"] = found.main.result.tails[0].threshold
-    remarks.append(f"The fit has {', '.join(f'{name} = {number(v, 6)}' for name, v in fitted.items())}.")
-    return print_answers(read, [found], remarks, as_json=json)
+        if known.bound is not None:
+            options.setdefault("method", "auto")  # Hill's cannot honour a bound
+        if loaded.is_beyond_memory and options.get("method") != "auto" and fit.threshold is None:
+            options.setdefault("k", loaded.round_k(fit.tail or "right"))  # a rule for k needs every value
+        found = answer(loaded, em.tail_index, options, _comparisons(loaded, fit), confidence_level, interval)
+    remarks = []
+    if known.by is None:
+        remarks = [*index_in_words(found[0].row("auto") or found[0].main), *_fitted(found[0].main)]
+    if not (json or _is_chosen(fit)):
+        found = list(map(_default_first, found))
+    return print_answers(loaded, [found], remarks, as_json=json)
 
 
-def _comparisons(values: Floats, side: str | None) -> list[dict[str, Any]]:
-    """Hill's at a round k, two estimators that err in other ways, and the left tail if none was named."""
-    signed = -values if side == "left" else values
-    others: list[dict[str, Any]] = [{"k": round_k(np.maximum(signed, 0))}]
-    others += [{"method": "corrected-hill"}, {"method": "moment"}]
-    if side is None and np.count_nonzero(values < 0) >= LEAST_MINORITY:
-        others.append({"tail": "left"})
-    return [api_options(tail=side) | other for other in others]
+def _is_chosen(fit: Fit) -> bool:
+    return any(option is not None for option in (fit.method, fit.k, fit.threshold))
+
+
+def _default_first(found: Answer) -> Answer:
+    return found.led_by(found.row("auto") or found.main)
+
+
+def _comparisons(loaded: Loaded, fit: Fit) -> list[dict[str, Any]]:
+    """The default; then Hill's at a round k, two that err in other ways, and a left tail."""
+    others: list[dict[str, Any]] = [] if fit.method == "auto" else [{"method": "auto"}]
+    known = loaded.known
+    if not _is_chosen(fit) and known.by is None and known.bound is None:
+        others.append({"k": loaded.round_k(fit.tail or "right")})
+        if known.censored is None and not loaded.is_scanned:
+            others += [{"method": "corrected-hill"}, {"method": "moment"}]
+        if fit.tail is None and loaded.count("left") >= LEAST_MINORITY:
+            left = {"k": loaded.round_k("left")} if loaded.is_scanned else {}
+            others += [{"method": "auto", "tail": "left"}, {"tail": "left"} | left]
+    return [fit.options("tail") | other for other in others]
+
+
+def _fitted(row: Row) -> list[str]:
+    if row.result.method == "auto" or not row.result.tails:
+        return []
+    fitted = {name: value for name, value in row.result.details.items() if isinstance(value, float)}
+    fitted["threshold"] = row.result.tails[0].threshold
+    listed = ", ".join(f"{name.replace('_', ' ')} = {number(value, 6)}" for name, value in fitted.items())
+    return [f"The fit of {row.label} at k = {row.result.k} has {listed}."]

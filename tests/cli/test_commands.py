@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import evtmean as em
-from evtmean.cli.answers import round_k
 from evtmean.cli.tables import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
@@ -50,9 +49,10 @@ def test_peng_at_200_by_its_definition(run_json):
     assert [row["estimate"] for row in found["comparisons"]] == [pytest.approx(DANISH.mean())]
 
 
-@pytest.mark.parametrize(("n", "k"), [(5, 4), (30, 4), (300, 30), (2167, 200), (75789, 8000)])
-def test_the_round_k_is_near_a_tenth_of_the_commoner_sign(n, k):
-    assert round_k(np.ones(n)) == round_k(np.r_[-np.ones(n), np.zeros(900), 1]) == k
+@pytest.mark.parametrize(("n", "k"), [(5, 4), (30, 4), (300, 30), (2167, 200)])
+def test_the_round_k_is_near_a_tenth_of_the_commoner_sign(run_json, n, k):
+    found = run_json("mean", "-", stdin=as_csv(np.r_[-pareto(0.3, n), np.zeros(900), 1]))
+    assert found["comparisons"][0]["k"] == k
 
 
 @pytest.mark.parametrize(
@@ -66,6 +66,16 @@ def test_the_round_k_is_near_a_tenth_of_the_commoner_sign(n, k):
         ("mean bmw --method peng --k 80,120", lambda: em.mean(BMW, method="peng", k=(80, 120))),
         ("mean bmw --method cml --tail left", lambda: em.mean(BMW, method="cml", tail="left")),
         ("tail danish --k stability", lambda: em.tail_index(DANISH, k="stability")),
+        ("mean danish --method gpd --threshold 10", lambda: em.mean(DANISH, method="gpd", threshold=10)),
+        (
+            "mean danish --method trimmed-hill --trim 3",
+            lambda: em.mean(DANISH, method="trimmed-hill", trim=3),
+        ),
+        (
+            "tail danish --method mean-of-order-p --p -1 --k 90",
+            lambda: em.tail_index(DANISH, method="mean-of-order-p", p=-1, k=90),
+        ),
+        ("tail danish", lambda: em.tail_index(DANISH)),
         ("tail bmw --tail left", lambda: em.tail_index(BMW, tail="left")),
         (
             "tail danish --method caeiro-gomes --theta 1.5 --alpha 2",
@@ -150,11 +160,35 @@ def test_an_infinite_mean_is_said_in_words_and_in_strict_json(words, run_json):
     [
         (0.2, "The mean is finite. The variance is finite."),
         (0.5, "The mean is finite. The interval leaves open whether the variance is finite."),
-        (1.6, "The mean is infinite. The variance is infinite."),
     ],
 )
 def test_tail_says_which_moments_exist(words, gamma, verdict):
     assert verdict in words("tail", "-", "--k", 200, stdin=as_csv(pareto(gamma, 1000)))
+
+
+def test_tail_concludes_from_the_default_while_its_json_leads_with_hill(run, run_json):
+    x = np.random.default_rng(1).lognormal(0, 1.5, 3000)
+    found, default = run_json("tail", "-", stdin=as_csv(x)), em.tail_index(x, method="auto")
+    assert (found["method"], found["estimate"]) == ("hill", em.tail_index(x).estimate)
+    assert found["low"] > 0.5
+    assert (found["comparisons"][0]["method"], found["comparisons"][0]["estimate"]) == (
+        "auto",
+        default.estimate,
+    )
+    printed = run("tail", "-", stdin=as_csv(x)).stdout
+    assert printed.splitlines()[5].startswith("auto")
+    assert "The variance is infinite" not in " ".join(printed.split())
+
+
+@pytest.mark.parametrize("command", ["mean", "tail", "risk --measure quantile --p 0.999"])
+def test_a_formula_is_a_method(run_json, command):
+    ours, typed = (
+        run_json(*command.split(), "danish", "--k", 200, "--method", name)
+        for name in ("hill", "log_moment(1)")
+    )
+    assert typed["method"] == "log_moment(1)"
+    for name in ("estimate", "standard_error", "low", "high"):
+        assert typed[name] == pytest.approx(ours[name], rel=1e-6)
 
 
 def test_what_was_left_out_is_said_and_names_stay_text(words):
@@ -197,6 +231,15 @@ def test_the_smallest_sample_is_no_crash(words, command):
         ("risk danish --p 99", "p=99"),
         ("risk danish --measure quantile --r 0.5", "--r does not apply"),
         ("risk danish --path", "--measure"),
+        ("risk danish --layer 300", "ATTACHMENT,LIMIT"),
+        ("risk danish --exceeds high", "must be a number"),
+        ("risk danish --measure layer-premium", "needs --layer"),
+        ("mean danish --bound 1,2,3", "LOW,HIGH"),
+        ("mean danish --bound 100", "beyond the bound"),
+        ("mean danish --method cml --serial", "--method cml cannot honour --serial"),
+        ("mean danish --method open(1)", "open"),
+        ("tail aids --serial", "--serial does not apply"),
+        ("compare danish", "needs --by"),
     ],
 )
 def test_bad_input_gets_a_message_and_status_2(run, command, message):

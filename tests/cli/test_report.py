@@ -23,7 +23,7 @@ PROBE = """<!doctype html><pre id="seen"></pre>
   const texts = (selector) => [...page.querySelectorAll(selector)].map((each) => each.innerText);
   document.getElementById('seen').textContent = JSON.stringify({
     heading: texts('h1'), data: texts('#data'), answer: texts('#answer'), wary: texts('#wary li'),
-    methods: texts('#methods td.name'),
+    methods: texts('#methods td.name'), groups: texts('#groups td.label'), risks: texts('#risks td'),
     widths: [...page.images].map((image) => image.naturalWidth),
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     outside: page.querySelectorAll('script, link, iframe, [href], [src]:not([src^=data])').length,
@@ -50,20 +50,38 @@ def chromium():
 
 @pytest.fixture
 def no_plots(monkeypatch):
-    monkeypatch.setattr("evtmean.cli.page._pictures", lambda *_: [])
+    monkeypatch.setattr("evtmean.cli.pictures.Drawings.of_tails", lambda *_: [])
+
+
+def seen_in(chromium, folder):
+    (folder / "probe.html").write_text(PROBE)
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
+    flags += ["--allow-file-access-from-files", f"--user-data-dir={folder / 'profile'}"]
+    done = subprocess.run(
+        [chromium, *flags, (folder / "probe.html").as_uri()], capture_output=True, check=True, timeout=120
+    )
+    return json.loads(html.unescape(re.search(r'id="seen">(.*?)</pre>', done.stdout.decode())[1]))
+
+
+def test_groups_risks_and_a_comparison_in_a_browser(run, chromium, tmp_path):
+    x, labels = em.datasets.danish(), [NAME, "北 007"]
+    rows = [f"{labels[row % 2]},{value * (1 + 2 * (row % 2))!r}" for row, value in enumerate(x.tolist())]
+    (data := tmp_path / "a.csv").write_text("\n".join(["line,loss", *rows]), encoding="utf-8")
+    run("report", data, "-o", tmp_path / "report.html", "--by", "line", "--layer", "20,30", "--exceeds", 100)
+    seen = seen_in(chromium, tmp_path)
+    assert seen["answer"][0].startswith(f'"{labels[1]}" has a larger mean than "{NAME}".')
+    assert seen["groups"] == labels
+    assert any(f"{em.layer_premium(x[::2], 20, 30).estimate:#.7g}" in text for text in seen["risks"])
+    assert len(seen["widths"]) == 4
+    assert min(seen["widths"]) > 300
+    assert (seen["overflow"], seen["outside"]) == (0, 0)
 
 
 def test_the_page_in_a_browser(run, chromium, tmp_path):
     values = np.minimum(em.datasets.danish(), 50)
     data = write_csv(tmp_path / "a&lt;b.csv", values, NAME)
     run("report", data, "-o", tmp_path / "report.html", "--method", "peng", "--k", 200)
-    (tmp_path / "probe.html").write_text(PROBE)
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
-    flags += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
-    done = subprocess.run(
-        [chromium, *flags, (tmp_path / "probe.html").as_uri()], capture_output=True, check=True, timeout=120
-    )
-    seen = json.loads(html.unescape(re.search(r'id="seen">(.*?)</pre>', done.stdout.decode())[1]))
+    seen = seen_in(chromium, tmp_path)
 
     with pytest.warns(em.EvtmeanWarning, match="capped"):
         result = em.mean(values, method="peng", k=200)

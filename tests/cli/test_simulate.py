@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 import pytest
 
@@ -26,6 +28,11 @@ def test_each_measure_has_a_default_estimator(run_json):
     assert run_json(*STUDY)[0]["estimator"] == "auto"
     assert run_json(*STUDY, "--measure", "tail-index")[0]["estimator"] == "hill"
     assert run_json(*STUDY, "--measure", "quantile", "--p", 0.99)[0]["measure"] == "quantile(p=0.99)"
+
+
+def test_a_layer_or_a_level_chooses_the_measure(run_json):
+    assert run_json(*STUDY, "--layer", "5,10")[0]["measure"] == "layer-premium(attachment=5, limit=10)"
+    assert run_json(*STUDY, "--exceeds", 8)[0]["truth"] == pytest.approx(1 - math.exp(-(8**-1.5)))
 
 
 def test_files_are_written_and_a_checkpoint_is_kept(run, tmp_path):
