@@ -54,6 +54,7 @@ NAMES["w"] = 1 - v.u
         ("½𝛾⁻¹ + 2²ᵞ⁺¹ + |ϱ| |a|", "1/(2*gamma) + 2^(2*gamma+1) - rho*abs(a)"),
         ("1 − β(a/b)^ρ/(1−ρ)", "1 - beta*(a/b)^rho/(1-rho)"),
         ("2ab + 2 gamma + p! + (a - b)₊", "2*a*b + 2*gamma + Gamma(p+1) + max(a-b, 0)"),
+        (r"\left.\binom{2p}{p}\right. \gamma^2_1 (a \wedge 1)", "Gamma(2*p+1)/(p!)^2*gamma_1^2*min(a, 1)"),
         ("u^-ρ log y^2", "u^(-rho)*log(y^2)"),
         (r"$\frac{\gamma^2\,\Gamma(2p-1)}{\Gamma^2(p)}$,", "gamma^2*Gamma(2*p-1)/Gamma(p)^2"),
         (r"\gamma^{2}\left(\dfrac{1-\rho}{\rho}\right)^2.", "gamma^2*((1-rho)/rho)^2"),
@@ -75,7 +76,19 @@ def test_formulas_as_they_stand_in_a_paper(written, explicit):
     "source",
     [
         *["1/2γ", "γ/(1-γ)(1-ρ)", "a/-b p", "log 2γ", "log a/b", "√2γ", "u^-2ρ", "2^aγ", "sin⁻¹ γ"],
-        *["(1-γ)2", "1 000", "2½", "gamma(1 - rho)", "2^gamma(p + 1)", "a(γ)", "a(1/2)", "w(1 - u)", "a⁽²⁾"],
+        *[
+            "(1-γ)2",
+            "1 000",
+            "2½",
+            "log p!",
+            "log|a|²",
+            "gamma(1 - rho)",
+            "2^gamma(p + 1)",
+            "a(γ)",
+            "a(1/2)",
+            "w(1 - u)",
+            "a⁽²⁾",
+        ],
         *[
             r"\gamma^10",
             r"{1+\gamma}^2",

@@ -59,6 +59,8 @@ class Ambiguities:
                 yield from self._of_neighbours(left, right)
         elif kind(node) == "power":
             yield from self._of_power(children[0], children[2])
+        elif kind(node) == "postfix" and (_is_open_call(children[0]) or kind(children[0]) == "radical"):
+            yield "put brackets around what it applies to"
         elif kind(node) == "head" and children[4] is not None:
             yield from self._of_exponent(children[4])
             if self._text(children[4]).strip("{( )}") == "-1":
@@ -121,6 +123,8 @@ class Ambiguities:
         if kind(exponent) == "power" and _is_braces(parts(exponent)[0]):
             yield "it has two superscripts. Add brackets"
         raised = parts(base)[1] if kind(base) == "call" else base
+        if raised is not base and leaf(raised, 0) == "|":
+            yield "put the function's argument in brackets"
         if self.is_latex and _is_braces(raised):
             inside = kind(content(raised))
             if inside != "group" and (raised is not base or inside not in ("NAME", "NUMBER", "fraction")):

@@ -28,6 +28,7 @@ _CHARACTERS = {
 }
 _SIZES = [f"{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")]
 _SPACING = ["left", "right", *_SIZES, "quad", "qquad", "displaystyle", "textstyle", "limits", "nonumber"]
+_SPACING += ["notag", "rm", "it", "bf", "bm", "mathbf", "boldsymbol"]
 _FUNCTIONS = ("log", "ln", "exp", "sin", "cos", "tan", "arctan", "min", "max")
 # What each LaTeX command stands for. A fraction bar is "¦", which no formula holds.
 _COMMANDS = {
@@ -45,17 +46,21 @@ _COMMANDS = {
     **dict.fromkeys(("{", "lbrace"), "⟨"),
     **dict.fromkeys(("}", "rbrace"), "⟩"),
     **{"div": "/", "over": "⌿", "sqrt": "√{2}", "int": "∫", "in": "∈", "infty": "∞", "lt": "<", "gt": ">"},
-    **{"lbrack": "[", "rbrack": "]", "_": "_"},
+    **{"lbrack": "[", "rbrack": "]", "wedge": "∧", "vee": "∨", "_": "_"},
 }
 _LATEX_RULES = (
     (r"\\(?:begin|end)\{(?:equation|align|aligned|split|multline)\*?\}|\\(?:label|tag)\{[^{}]*\}|[~&]", " "),
     (r"\\(?:mathrm|mathit|operatorname|text|textrm|mbox)\s*\{([\w \\]*)\}", r" \1 "),
     (r"\\(?:wide)?hat\s*(?:\{\s*(\\?[A-Za-z]+)\s*\}|(\\[A-Za-z]+|[A-Za-z]))", r" \1\2_hat "),
+    (r"\\(?:left|right)\s*\.", " "),
+    (r"\\[dt]?binom\s*\{([^{}]*)\}\s*\{([^{}]*)\}", r" choose(\1, \2)"),
     (r"\\sqrt\s*\[([^\]]*)\]", r"√{\1}"),
     (r"(\\[dt]?frac)\s*([0-9A-Za-z])\s*([0-9A-Za-z])", r"\1{\2}{\3}"),
 )
 _K_OR_N = r"(?:[kn]|\{\s*(?:k\s*,\s*n|n\s*,\s*k)\s*\})"
 _RULES = (
+    # An index may come after the exponent.
+    (r"(\^\s*(?:\{[^{}]*\}|\d))\s*(_\s*(?:\{[^{}]*\}|\w))", r"\2\1"),
     (r"\s*_\s*\{\s*(\w+)\s*\}", r"_\1 "),
     (r"\s*_\s*(?:\+|\{\s*\+\s*\})", "₊"),
     # The field's own notation.

@@ -41,6 +41,7 @@ _SHORTHANDS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
     "expm1": (lambda x: sp.exp(x) - 1, (1,)),
     "lgamma": (lambda x: sp.log(sp.Abs(sp.gamma(x))), (1,)),
     "factorial": (lambda x: sp.gamma(x + 1), (1,)),
+    "choose": (lambda n, j: sp.gamma(n + 1) / (sp.gamma(j + 1) * sp.gamma(n - j + 1)), (2,)),
     "Beta": (lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b), (2,)),
     "digamma": (partial(sp.polygamma, 0), (1,)),
     "trigamma": (partial(sp.polygamma, 1), (1,)),
@@ -48,7 +49,7 @@ _SHORTHANDS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
 _CALLABLE = FUNCTIONS | _SHORTHANDS | {name: FUNCTIONS[same] for name, same in _SYNONYMS.items()}
 # Functions whose large arguments would make a huge number or polynomial.
 _GROWING = {"Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma"}
-_GROWING |= {"log_moment", "power_moment"}
+_GROWING |= {"choose", "log_moment", "power_moment"}
 _INFINITY = ("∞", "inf", "Inf", "oo")
 _VALUES = {"EulerGamma": sp.EulerGamma, **CONSTANTS}
 RESERVED = frozenset((*_CALLABLE, *_VALUES, *_INFINITY))
@@ -163,6 +164,8 @@ class _Reader:
                 return read(base) ** _moderate(read(exponent))
             case ("fraction", _, top, bottom) | ("over", top, _, bottom):
                 return read(top) / read(bottom)
+            case "extreme", first, sign, second:
+                return (sp.Min if sign == "∧" else sp.Max)(read(first), read(second))
             case "radical", _, degree, operand:
                 return read(operand) ** _moderate(1 / read(degree))
             case "postfix", operand, sign:

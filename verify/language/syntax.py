@@ -18,7 +18,8 @@ Node: TypeAlias = Tree[Token] | Token
 # A run is factors side by side. A function without brackets takes the next power, as in log y^2.
 _GRAMMAR = """
 items: item (COMMA item)* COMMA?
-?item: sum | sum (RELATION sum)+ -> comparison | sum IN group -> interval | sum OVER sum -> over
+?item: sum | sum (RELATION sum)+ -> comparison | sum IN group -> interval
+    | sum OVER sum -> over | product WEDGE product -> extreme
 ?sum: product (SIGN product)*
 ?product: signed (TIMES signed)*
 ?signed: SIGN signed | run
@@ -33,7 +34,7 @@ head: FUNCTION [UNDER script] [CARET script]
 ?script: NUMBER | NAME | group
 ?operand: bare | bare CARET exponent -> power
 group: OPEN [items] CLOSE
-%declare NUMBER NAME FUNCTION TRUTH COMMA RELATION IN OVER SIGN TIMES
+%declare NUMBER NAME FUNCTION TRUTH COMMA RELATION IN OVER WEDGE SIGN TIMES
 %declare CARET UNDER POSTFIX FRACTION RADICAL OPEN CLOSE
 """
 _LETTER = "A-Za-z" + "".join(GREEK)
@@ -48,6 +49,7 @@ _PATTERNS = {
     "TIMES": r"[*/]",
     "OPEN": r"[(\[{⟨]",
     "CLOSE": r"[)\]}⟩]",
+    "WEDGE": "[∧∨]",
     "BAR": r"\|",
     "POSTFIX": r"[!₊]",
     **{"IN": "∈", "OVER": "⌿", "UNDER": "_", "FRACTION": "¦", "RADICAL": "√"},
@@ -178,6 +180,8 @@ class _Lexer:
         if word in _HINTS:
             return InputError(_HINTS[word])
         name = in_ascii(word)
+        if self.source.startswith(word) and re.fullmatch("[^<>=!]*=[^<>=]*", self.source):
+            return InputError(f"the name {name:.40} is not known. Of an equation, give the right-hand side")
         if (found := re.fullmatch(r"(\D+)(\d+)", name)) and found[1] in self.kinds:
             hint = f"if a superscript was lost in copying, write {found[1]}^{found[2]}"
         elif close := difflib.get_close_matches(name, list(self.kinds), n=1):
