@@ -53,14 +53,20 @@ def choose_table(tables: Tables, settings: Settings) -> tuple[str | None, Table,
 
 def _matches(wanted: str, names: list[tuple[str, ...]]) -> list[int]:
     """The entries that ``wanted`` names: exactly, loosely, by other rows of the header, or by place."""
+    loose = folded(wanted)
     for found in (
         [at for at, own in enumerate(names) if wanted in own[:1]],
-        [at for at, own in enumerate(names) if folded(wanted) in map(folded, own[:1])],
-        [at for at, own in enumerate(names) if folded(wanted) in map(folded, (*own, " ".join(own[:2])))],
+        [at for at, own in enumerate(names) if loose in map(folded, own[:1])],
+        [at for at, own in enumerate(names) if loose in map(folded, own)],
+        [at for at, own in enumerate(names) if loose in map(folded, _paired(own))],
     ):
         if found:
             return found
     return [int(wanted) - 1] if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names) else []
+
+
+def _paired(names: tuple[str, ...]) -> list[str]:
+    return [f"{first} {second}" for first in names[:3] for second in names[:3]]
 
 
 def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list[str]]:

@@ -40,6 +40,10 @@ class _Block:
     stop: int = 0
     in_doubt: bool = False
 
+    @property
+    def title_stop(self) -> int:
+        return self.start if self.names is None or self.names < self.top else self.names
+
 
 def table_from_rows(rows: Sequence[Sequence[object]], settings: Settings) -> Table:
     """The table among rows of cells, as a spreadsheet holds them."""
@@ -88,7 +92,10 @@ class _Layout:
 
     def __init__(self, grid: Table, settings: Settings) -> None:
         self.grid, self.settings = grid, settings
-        self.wanted = {folded(name) for name in settings.columns if name and not name.isdigit()}
+        self.wanted = {
+            folded(name) for name in settings.columns if name and not re.fullmatch(r"\d{1,3}", name)
+        }
+        self.headers: list[Cells] = []
         self.numeric, first = [column for column in grid.columns if column.is_numeric], grid.columns[0]
         bare, self.numbered = np.arange(len(grid)), np.ones(len(grid), bool)
         for column in dict.fromkeys((*self.numeric, *grid.columns)):
@@ -124,12 +131,13 @@ class _Layout:
             top = given if given is not None else next(iter(self.written(0, len(grid))), -1) + 1
             yield _Block(0, top - 1 if top else None, top, len(grid))
             return
-        # A gap can open a table if it has words over numbers, or if years follow it.
+        # A gap can open a table if it has words over numbers, or if years or the first key follow it.
         starts, ends = edges[1:-1:2], edges[2::2]
         may_open = np.searchsorted(self.wordy, starts) < np.searchsorted(self.wordy, ends)
-        for column in self.numeric[-1:] if len(ends) else ():
+        for column in (grid.columns[0], *self.numeric[-1:]) if len(ends) else ():
             labels, codes = column.take(ends).labels
-            may_open |= np.array([bool(YEAR.fullmatch(label)) for label in labels])[codes]
+            keys = {column.cell(edges[0]), column.cell(edges[0] + 1)}
+            may_open |= np.array([label in keys or bool(YEAR.fullmatch(label)) for label in labels])[codes]
         gaps = [(0, int(edges[0])), *zip(starts[may_open].tolist(), ends[may_open].tolist(), strict=True)]
         block = None
         for (top, end), (limit, _) in zip(gaps[:_MOST_ROWS], [*gaps[1:], (len(grid), 0)], strict=False):
@@ -141,6 +149,7 @@ class _Layout:
             if block:
                 yield replace(block, stop=found.top)
             block = found
+            self.headers += [] if block.names is None else [grid.row(block.names)]
         assert block
         yield replace(block, stop=len(grid))
 
@@ -154,7 +163,8 @@ class _Layout:
         if not given and fits.get(names or 0, (0,))[0] < max(2, len(types.filled) - 1):
             first = self.grid.row(end)
             verdict = not any(map(is_summary, first)) and types.numbers_are_names(first)
-            if verdict or (verdict is None and names is None and top):
+            is_known = first in self.headers or (self.wanted and self.wanted <= set(first))
+            if is_known or verdict or (verdict is None and names is None and top):
                 return _Block(top, end, end + 1)
         if names is None:
             written = {row: self.grid.row(row) for row in self.written(top, end)}
@@ -180,7 +190,12 @@ class _Layout:
     def opens_table(self, block: _Block, above: _Block, types: ColumnTypes) -> bool:
         """Whether names among the data are set apart, rather than repeated or a row with bad cells."""
         if block.names is None:
-            return False
+            # Under a title of its own, a table whose keys start again needs no header.
+            rows_at = np.minimum([above.start, block.start, block.start + 1], len(self.grid) - 1)
+            first, again, following = map(self.grid.columns[0].cell, rows_at)
+            block.names = above.names
+            is_titled = len(types.filled) > 1 and bool(self.written(block.top, block.start))
+            return is_titled and first == again != following
         names = self.grid.row(block.names)
         is_repeated = above.names is not None and names == self.grid.row(above.names)
         rows = {row: self.grid.row(row) for row in range(block.top, block.names)}
@@ -199,7 +214,7 @@ class _Layout:
         while sizes[0] < min(3, max(sizes)):
             blocks, sizes = [replace(blocks[1], top=0), *blocks[2:]], sizes[1:]
         headers = [[] if block.names is None else self.grid.row(block.names) for block in blocks]
-        above = (self.written(block.top, block.names or 0)[-1:] for block in blocks)
+        above = (self.written(x.top, x.title_stop)[-1:] for x in blocks)
         titles = [" ".join(self.grid.row(rows[0])).strip() if rows else "" for rows in above]
         entries = [f"{at + 1} {quoted(titles[at] or ' '.join(names))}" for at, names in enumerate(headers)]
         found = [at for at, names in enumerate(headers) if self.wanted <= set(map(folded, names))]
@@ -238,7 +253,7 @@ class _Layout:
         """Comments, rules, repeated names, and a total that shares a cell with its label."""
         grid, rows = self.grid, self.wordy[(block.start <= self.wordy) & (self.wordy < end)][:_MOST_ROWS]
         found = {x for x in rows.tolist() if is_rule(grid.row(x)) or is_summary(" ".join(grid.row(x)))}
-        for heading in () if block.names is None else self.written(block.names, block.start):
+        for heading in self.written(block.title_stop, block.start):
             same = np.arange(len(grid)) if self.numbered[heading] else self.wordy
             for column in grid.columns:
                 labels, codes = column.take(same).labels

@@ -29,7 +29,7 @@ def r_tables(data: bytes, _: object) -> Tables:
         # R stores 1:2e9, and the text of it, in a few bytes. rdata builds each value as a Python object.
         if not kind.startswith(b"wrap"):
             lengths.append(state.value[0] if b"seq" in kind else 20 * len(state.value[0].value))
-            check_size(sum(lengths), MAX_CELLS // 20, "values in sequences")
+            check_size(sum(lengths), max(len(data), MAX_CELLS // 20), "values in sequences")
         return DEFAULT_ALTREP_MAP[kind](state)
 
     with warnings.catch_warnings(action="ignore"):

@@ -152,9 +152,9 @@ def _sum_of_the_others(values: Values) -> list[int]:
         sums = whole - data[at] - np.array([0, *beyond])
         if _agree(data[at], sums):
             # A total that was rounded is told from chance by how it stands out, at an end.
-            stands_out = abs(data[at]) > _STANDS_OUT * np.abs(np.delete(data, at)).max()
-            is_telling = at == largest or len(np.unique(data[:1000])) > min(count, 1000) / 2
-            if (stands_out and at in (0, count - 1)) or (is_telling and _agree(data[at], sums, 1e-9)):
+            lead = abs(data[at]) / np.abs(np.delete(data, at)).max()
+            is_telling = lead > 1 or (lead < 1 and len(np.unique(data[:1000])) > min(count, 1000) / 2)
+            if (lead > _STANDS_OUT and at in (0, count - 1)) or (is_telling and _agree(data[at], sums, 1e-9)):
                 return [int(rows[at])]
     return []
 

@@ -260,3 +260,9 @@ def test_r_integers(saved_by_r):
     assert read_column(saved_by_r / "all.RData", sheet="wide").values.tolist() == [3, 7, 2]
     with pytest.raises(InputError, match=r"several sheets or objects.*--sheet"):
         read_column(saved_by_r / "all.RData")
+
+
+def test_a_long_packed_file_is_measured_and_then_read(monkeypatch):
+    monkeypatch.setattr(source, "_HELD_BYTES", 100)
+    for name in ("gzip", "bzip2", "xz", "zip"):
+        assert read(FILES[name]).values.tolist() == LOSSES.tolist()
