@@ -70,7 +70,7 @@ class Winsorised:
     payoff: Payoff | None
 
     def __call__(self, values: Floats) -> Floats:
-        return self._paid(np.clip(values, np.expand_dims(self.low, -1), np.expand_dims(self.high, -1)))
+        return self._paid(values.clip(np.asarray(self.low)[..., None], np.asarray(self.high)[..., None]))
 
     def _paid(self, values: Numbers) -> Floats:
         return np.asarray(values if self.payoff is None else self.payoff(np.asarray(values)), dtype=float)
@@ -219,14 +219,12 @@ class Sample:
         return self._tops[side][..., :count]
 
     def _largest(self, side: str, count: int) -> Floats:
-        select = self._selects(count)
+        if not self._selects(count):
+            return self.sorted[..., ::-1][..., :count] if side == "right" else -self.sorted[..., :count]
+        values = self.values if self.is_batch else _sieved(self.values, side, count)
         if side == "right":
-            cut = self.n - count
-            top = np.sort(np.partition(self.values, cut)[..., cut:]) if select else self.sorted[..., cut:]
-            return top[..., ::-1]
-        if select:
-            return -np.sort(np.partition(self.values, count - 1)[..., :count])
-        return -self.sorted[..., :count]
+            return np.sort(np.partition(values, -count)[..., -count:])[..., ::-1]
+        return -np.sort(np.partition(values, count - 1)[..., :count])
 
     def runs(self, side: str, count: int) -> Runs:
         """Return the same as `largest`, in memory that follows the rows. Equal values need not be merged."""
@@ -284,6 +282,14 @@ class Sample:
         twin = copy.copy(self)
         twin._for_shape = True
         return twin
+
+
+def _sieved(values: Floats, side: str, count: int) -> Floats:
+    """Return a part that holds the ``count`` most extreme values. That is quicker than a copy of them all."""
+    few = np.sort(values[:: 1 + len(values) // 4000])
+    spare = int(1.3 * count * len(few) / len(values)) + 20
+    part = values.compress(values >= few[-spare] if side == "right" else values <= few[spare])
+    return part if len(part) >= count else values
 
 
 def _unusable(values: Floats, name: str) -> InputError:

@@ -132,6 +132,3 @@ def support(weight: Weight) -> tuple[str, float]:
     """Return a side, and the share of the law on that side that holds all the weight."""
     shares = {side: turned.plateau for side in ("right", "left") if (turned := weight.toward(side))}
     return min(shares.items(), key=lambda item: item[1])
-
-
-BodyPath = Body

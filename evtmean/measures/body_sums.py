@@ -1,6 +1,6 @@
 """The body's integral and the moments of its influences: by direct sums, or by running sums over steps."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -37,12 +37,22 @@ class DirectSums:
         n = self.sample.n
         return np.arange(n - 1.0 - start, n - 1 - stop, -1) / n
 
-    def _blocks(self) -> Iterator[Floats]:
-        return (self.winsorised(self.sample.values[..., start:stop]) for start, stop in blocks(self.sample.n))
+    @cached_property
+    def _flat(self) -> tuple[Numbers, Influences]:
+        """The mean, and its influences, in one pass."""
+        (low, high), n = self.winsorised.ends, self.sample.n
+        unit = _unit(high - low, high)
+        total, sums = np.zeros(unit.shape), np.zeros((3, *unit.shape))
+        for start, stop in blocks(n):
+            part = self.winsorised(self.sample.values[..., start:stop])
+            total += part.sum(axis=-1)
+            part -= low[..., None]
+            sums += _power_sums(part, unit)
+        return total / n, Influences(unit, list(sums / n), 0.0, (high - low) / unit)
 
     def value(self) -> Numbers:
         if self.weight.is_flat:
-            return sum(part.sum(axis=-1) for part in self._blocks()) / self.sample.n
+            return self._flat[0]
         # Centring keeps a deviation exact for data far from zero.
         values, n = self.sample.sorted, self.sample.n
         centre = self.winsorised(values[..., [n // 2]]) if self.weight.is_spread else 0.0
@@ -61,24 +71,25 @@ class DirectSums:
         return np.cumsum(influence, axis=-1, out=influence)
 
     def influences(self, orders: int) -> Influences:
-        low, high = self.winsorised.ends
-        parts: Iterable[Floats]
         if self.weight.is_flat:
-            parts = (np.subtract(part, np.expand_dims(low, -1), out=part) for part in self._blocks())
-            top = unit = high - low
-        else:
-            influence = self._weighted_influences()
-            parts, top = [influence], influence[..., -1].copy()
-            unit = np.maximum(influence.max(axis=-1), -influence.min(axis=-1))
-        unit = np.maximum(unit, 1e-8 * np.abs(high))
-        unit = np.where(unit > 0, unit, _TINY)
-        sums = np.zeros((orders, *np.shape(unit)))
-        for part in parts:
-            part /= np.expand_dims(unit, -1)
-            sums[:2] += part.sum(axis=-1), np.vecdot(part, part)
-            if orders == 3:
-                sums[2] += np.einsum("...i,...i,...i->...", part, part, part)
-        return Influences(unit, list(sums / self.sample.n), 0.0, top / unit)
+            found = self._flat[1]
+            return found._replace(moments=found.moments[:orders])
+        influence = self._weighted_influences()
+        unit = _unit(np.maximum(influence.max(axis=-1), -influence.min(axis=-1)), self.winsorised.ends[1])
+        top = influence[..., -1] / unit
+        sums = sum(_power_sums(influence[..., start:stop], unit) for start, stop in blocks(self.sample.n))
+        return Influences(unit, list(sums / self.sample.n)[:orders], 0.0, top)
+
+
+def _unit(span: Numbers, size: Numbers) -> Floats:
+    return np.asarray(np.maximum(np.maximum(span, 1e-8 * np.abs(size)), _TINY))
+
+
+def _power_sums(part: Floats, unit: Floats) -> Floats:
+    """Return the sums of the first three powers of ``part``, which is divided by ``unit`` in place."""
+    part /= unit[..., None]
+    squares = part * part
+    return np.array([part.sum(axis=-1), squares.sum(axis=-1), np.vecdot(squares, part)])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Measures of the sample as it stands, with no fitted tail."""
 
+import bisect
 import math
 from dataclasses import dataclass
 
@@ -22,11 +23,8 @@ _REACH = 9
 _MOST_RANKS = 2**18
 
 
-def empirical(
-    sample: Sample, weight: Weight, notes: Notes | None = None, payoff: Payoff | None = None
-) -> Outcome:
+def empirical(sample: Sample, weight: Weight, notes: Notes, payoff: Payoff | None = None) -> Outcome:
     """Return the weighted integral of the values, or of their ``payoff``, under the sample's own law."""
-    notes = notes or Notes()
     if isinstance(weight, QuantileWeight):
         return _quantile(sample, weight, notes)
     body = Body(sample, weight, {}, {}, payoff)
@@ -163,15 +161,31 @@ def _quantile(sample: Sample, weight: QuantileWeight, notes: Notes) -> Outcome:
     nearby = np.where(ranks == 0, bottom, np.where(ranks > n, top, nearby))
     estimate = nearby[..., np.searchsorted(ranks, rank)]
     # The order statistic of rank j exceeds the quantile when fewer than j values lie below it.
-    too_high = _at_most((seen - 1 + (ranks > n)) / inflation, n / inflation, p) * (ranks > 0)
-    return Outcome(
-        estimate, RankUncertainty(estimate, nearby, too_high, _resolution(sample, weight, estimate, nearby))
-    )
+    fewer = np.where(ranks > 0, (ranks - 1) / inflation, -1)
+    chances = _Binomials(fewer, np.broadcast_to(n / inflation, ranks.shape), p)
+    resolution = _resolution(sample, weight, estimate, nearby)
+    return Outcome(estimate, RankUncertainty(estimate, nearby, chances, resolution))
 
 
-def _at_most(count: Numbers, size: Numbers, p: float) -> Floats:
-    """Return the binomial distribution function, which need not have whole arguments."""
-    return np.where(count < size, scipy.special.betaincc(count + 1, size - count, p), 1.0)
+@dataclass(frozen=True)
+class _Binomials:
+    """The rising chances of at most ``counts`` successes in ``sizes`` trials, which need not be whole."""
+
+    counts: Floats
+    sizes: Floats
+    p: float
+
+    def _chance(self, place: int) -> float:
+        count, size = self.counts[place], self.sizes[place]
+        if not -1 < count < size:
+            return float(count >= size)
+        return float(scipy.special.betaincc(count + 1, size - count, self.p))
+
+    def around(self, outside: float) -> tuple[int, int]:
+        """Return the last place with a chance up to ``outside``, and the first with 1 - ``outside``."""
+        places = range(len(self.counts))
+        first = bisect.bisect_right(places, outside, key=self._chance) - 1
+        return max(first, 0), min(bisect.bisect_left(places, 1 - outside, key=self._chance), places[-1])
 
 
 def _censored_quantile(sample: CensoredSample, p: float, inflation: float, notes: Notes) -> Outcome:
@@ -189,17 +203,15 @@ def _censored_quantile(sample: CensoredSample, p: float, inflation: float, notes
         not len(reached),
     )
     # A level serves as a lower limit by the share before it, and as an upper one by the share through it.
-    through = _at_most(sizes * (1 - above) - 1 / inflation, sizes, p)
-    before = _at_most(
-        np.append(n / inflation, sizes) * np.append(0, 1 - above), np.append(n / inflation, sizes), p
-    )
     nearby = np.concatenate([[bottom], np.repeat(levels, 2), [sample.highest, top]])
-    chances = np.concatenate([[0], np.column_stack([before[:-1], through]).ravel(), before[-1:], [1]])
-    chances = np.maximum.accumulate(np.nan_to_num(chances))
-    first, last = np.searchsorted(chances, [1e-18, 1 - 1e-16])
-    near = slice(max(first - 1, 0), last + 1)
+    sizes = np.repeat(np.append(n / inflation, sizes), 2)
+    counts = sizes * np.repeat(np.append(0, 1 - above), 2) - np.resize([1 / inflation, 0], len(sizes))
+    chances = _Binomials(np.concatenate([[-1], counts[1:], [n]]), np.append(sizes, n), p)
+    first, last = chances.around(1e-16)
+    near = np.arange(first, last + 1)
+    chances = _Binomials(chances.counts[near], chances.sizes[near], p)
     resolution = _resolution(sample, weight, estimate, nearby[near])
-    return Outcome(estimate, RankUncertainty(estimate, nearby[near].copy(), chances[near].copy(), resolution))
+    return Outcome(estimate, RankUncertainty(estimate, nearby[near], chances, resolution))
 
 
 def _resolution(sample: Sample, weight: Weight, estimate: Numbers, nearby: Floats) -> Limits:
@@ -233,12 +245,11 @@ class RankUncertainty(_FromLimits):
 
     estimate: Numbers
     nearby: Floats
-    too_high: Floats
+    too_high: _Binomials
     resolution: Limits
 
     def _limits(self, level: float) -> Limits:
-        first = max(int(np.sum(self.too_high <= (1 - level) / 2)) - 1, 0)
-        last = min(int(np.sum(self.too_high < (1 + level) / 2)), len(self.too_high) - 1)
+        first, last = self.too_high.around((1 - level) / 2)
         low, high = around(self.estimate, self.nearby[..., first], self.nearby[..., last])
         return np.where(low < high, low, self.resolution[0]), np.where(low < high, high, self.resolution[1])
 

@@ -20,7 +20,9 @@ def kinds(result):
 def test_variance_ratio_against_an_autoregressions(phi):
     x = scipy.signal.lfilter([1], [1, -phi], np.random.default_rng(0).standard_normal((100, 5000)))
     ratios = [variance_ratio(row - row.mean(), row.var(), 5000) for row in x]
-    assert np.median(ratios) == pytest.approx((1 + phi) / (1 - phi), rel=0.15)
+    # It is taken high on purpose, by about its own error.
+    low, middle = np.quantile(ratios, [0.15, 0.5]) / ((1 + phi) / (1 - phi))
+    assert 0.95 < low <= middle < 1.5
 
 
 def test_repeating_each_value_adds_no_information():
@@ -33,7 +35,7 @@ def test_repeating_each_value_adds_no_information():
         lambda x, m: em.quantile(x, 0.9, method="empirical"),
         lambda x, m: em.expected_shortfall(x, 0.95, method="empirical"),
     ):
-        assert ask(repeated, 4).standard_error == pytest.approx(ask(x, 1).standard_error, rel=0.2)
+        assert 0.95 < ask(repeated, 4).standard_error / ask(x, 1).standard_error < 1.4
 
 
 def test_ties_are_not_ranked_by_their_time():
