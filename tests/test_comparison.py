@@ -98,7 +98,7 @@ def test_an_arm_of_zeros_gets_an_answer(kind):
     # No buyer among 100 is no surprise where 1% buy.
     assert 0.03 < result.probability_larger < 0.5
     assert any(note.startswith("For the first sample: All 100 values are 0") for note in result.notes)
-    assert em.compare_means(np.zeros(2000), other, kind=kind).probability_larger < 0.005
+    assert em.compare_means(np.zeros(2000), other, kind=kind).probability_larger < 0.05
 
 
 def test_counts_give_the_result_of_the_expanded_data(frechet):

@@ -6,6 +6,7 @@ gives up part of the weight of its own extremes, and takes on as much of the oth
 one value in all, so it fades as the samples grow, whatever their laws.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
@@ -26,13 +27,14 @@ _OWN = 30
 # The most extreme value trades up to this share of its weight, and the share falls by e every so many ranks.
 # These and the next two were set by simulation on pairs from real populations, for coverage first.
 _TRADED, _TRADED_RANKS = 0.5, 2.0
-# The log of the factor between the two tails' scales, while they count as alike, has this deviation.
+# What a sample borrows is rescaled by a lognormal factor with this deviation.
 _SCALE_SPREAD = 0.5
 # The weight of one more value, beyond the extremes of both samples.
 _UNSEEN = 0.1
-# Tails that are not alike: their prior odds, and the deviation of that log factor.
-_UNLIKE_ODDS, _UNLIKE_SPREAD = 0.05, 3.0
-# So many extremes tell how heavy the tails are, and whether they are alike.
+# The log of the factor between two tails' scales has the first deviation if they are alike, as lifts in a
+# test leave them, and otherwise the second. Beforehand, one pair in eleven is taken to be unlike.
+_ALIKE_SPREAD, _UNLIKE_SPREAD, _UNLIKE_ODDS = 0.25, 2.0, 0.1
+# So many extremes tell how heavy the tails are; to tell if they are alike, sqrt(n) once that is more.
 _TELLING = 20
 _LENT_BINS = 24
 
@@ -96,7 +98,7 @@ def _lent(n: int, other_n: int) -> tuple[Ints, Floats]:
 
 def _telling_ranks(n: int, other_n: int) -> Ints:
     smaller = min(n, other_n)
-    return np.ceil((np.arange(min(_TELLING, smaller // 2) + 1) + 0.5) * n / smaller).astype(np.int64)
+    return np.ceil((np.arange(min(max(_TELLING, math.isqrt(smaller)), smaller // 2) + 1) + 0.5) * n / smaller).astype(np.int64)
 
 
 class _Noise(NamedTuple):
@@ -167,12 +169,12 @@ def chance_unlike(a: Arm, b: Arm) -> float:
         np.mean(((root[:-1] - root[-1]) / mean) ** 2) for root, mean in zip(roots, means, strict=True) if mean
     ]
     variance = (np.average(relative, weights=counts[means > 0]) if relative else 0.0) + 0.01
-    logs = np.linspace(-3, 3, 181) * _UNLIKE_SPREAD
+    logs = np.linspace(-4, 4, 321) * _UNLIKE_SPREAD
     first, second = means[0] * np.exp(-logs / 4), means[1] * np.exp(logs / 4)
     gaps = np.nan_to_num((first - second) * counts.sum() / (counts[0] * first + counts[1] * second))
     fit = -(gaps**2) / (2 * variance * np.sum(1 / counts))
     alike, unlike = (
         scipy.special.logsumexp(fit - (logs / spread) ** 2 / 2) - np.log(spread)
-        for spread in (_SCALE_SPREAD, _UNLIKE_SPREAD)
+        for spread in (_ALIKE_SPREAD, _UNLIKE_SPREAD)
     )
     return float(scipy.special.expit(unlike - alike + np.log(_UNLIKE_ODDS)))
