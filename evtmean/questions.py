@@ -52,7 +52,7 @@ def ask(
 
     labels = {name: np.array([each[name] for each in questions]) for name in next(iter(questions), ())}
     parts = [list(map(label_of, questions))] if questions else []
-    details = dict(arguments) if isinstance(arguments, Mapping) else {}
+    details: dict[str, Any] = dict(arguments) if isinstance(arguments, Mapping) else {}
     if by is None:
         outcome, n = run(x, notes)
     else:

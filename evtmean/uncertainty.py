@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -47,6 +47,33 @@ def no_asymptotic_interval(what: str) -> InputError:
     return InputError(f"method='asymptotic' is not available for {what}. Use 'skewed' or 'normal'.")
 
 
+class Spread:
+    """One estimate's own uncertainty. A subclass gives ``standard_error`` and the `skewed` limits."""
+
+    # What a refusal of the asymptotic interval names.
+    subject = "this method"
+
+    if TYPE_CHECKING:
+
+        @property
+        def estimate(self) -> Numbers: ...
+
+        @property
+        def standard_error(self) -> Numbers: ...
+
+    def skewed(self, level: float) -> Limits:
+        raise NotImplementedError
+
+    def asymptotic_error(self) -> Numbers:
+        raise no_asymptotic_interval(self.subject)
+
+    def limits(self, level: float, method: str) -> Limits:
+        if method == "skewed":
+            return self.skewed(level)
+        error = self.standard_error if method == "normal" else self.asymptotic_error()
+        return normal_limits(self.estimate, error, level)
+
+
 @dataclass(frozen=True)
 class NormalError:
     """A normal error. With a ``scale`` it grows in proportion to that, and ``asymptotic`` is the papers'."""
@@ -70,21 +97,24 @@ class NormalError:
 
 @dataclass(frozen=True)
 class Joined:
-    """The uncertainties of a batch's samples, or of a path's stretches, laid end to end."""
+    """The uncertainties of a batch's samples or a path's stretches end to end; or, with no ``shape``, those
+    of several questions along a new last axis."""
 
     parts: Sequence[Uncertainty]
-    shape: tuple[int, ...]
+    shape: tuple[int, ...] | None = None
 
-    def _join(self, values: Sequence[Numbers]) -> Numbers:
+    def arrange(self, values: Sequence[Numbers]) -> Numbers:
+        if self.shape is None:
+            return np.stack(np.broadcast_arrays(*values), axis=-1)
         return np.hstack(values).reshape(self.shape)
 
     @property
     def standard_error(self) -> Numbers:
-        return self._join([part.standard_error for part in self.parts])
+        return self.arrange([part.standard_error for part in self.parts])
 
     def limits(self, level: float, method: str) -> Limits:
         lows, highs = zip(*(part.limits(level, method) for part in self.parts), strict=True)
-        return self._join(lows), self._join(highs)
+        return self.arrange(lows), self.arrange(highs)
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def test_two_infinite_means_are_not_compared():
     a, b = np.random.default_rng(4).random((2, 3000)) ** -2
     result = em.compare_means(a, b)
     assert result.confidence_interval() == (-np.inf, np.inf)
-    assert "unlike" in [note.kind for note in result.notes]
+    assert "infinite" in [note.kind for note in result.notes]
 
 
 @pytest.mark.parametrize("kind", ["difference", "ratio"])

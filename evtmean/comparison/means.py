@@ -20,7 +20,7 @@ from ..notes import Notes
 from ..options import one_of
 from ..results import Estimate
 from ..tail.methods import Method
-from ..uncertainty import Limits, NormalError
+from ..uncertainty import Limits, NormalError, Spread
 from .result import Comparison
 from .sharing import HALF_DRAWS, Arm, chance_unlike, shared_draws, shuffled_scores
 
@@ -244,7 +244,7 @@ def _median(draws: Floats, is_ratio: bool) -> float:
 
 
 @dataclass(frozen=True)
-class _Welch:
+class _Welch(Spread):
     estimate: float
     standard_error: float
     freedom: float
@@ -255,6 +255,6 @@ class _Welch:
         error = np.hypot(*errors)
         return cls(a.plain - b.plain, error, 1 / np.sum((errors / error) ** 4 / [a.n - 1, b.n - 1]))
 
-    def limits(self, level: float, method: str) -> Limits:
+    def skewed(self, level: float) -> Limits:
         reach = scipy.special.stdtrit(self.freedom, (1 + level) / 2) * self.standard_error
         return self.estimate - reach, self.estimate + reach

@@ -98,7 +98,8 @@ def _lent(n: int, other_n: int) -> tuple[Ints, Floats]:
 
 def _telling_ranks(n: int, other_n: int) -> Ints:
     smaller = min(n, other_n)
-    return np.ceil((np.arange(min(max(_TELLING, math.isqrt(smaller)), smaller // 2) + 1) + 0.5) * n / smaller).astype(np.int64)
+    count = min(max(_TELLING, math.isqrt(smaller)), smaller // 2)
+    return np.ceil((np.arange(count + 1) + 0.5) * n / smaller).astype(np.int64)
 
 
 class _Noise(NamedTuple):
@@ -146,7 +147,7 @@ def shared_draws(arm: Arm, other: Arm, possible: tuple[float, float], seed: int)
         borrowed = np.minimum(other.lent[row, :, None] * noise.scale, room)
         extremes = arm.own[row] @ noise.own[row] + np.sum(borrowed * noise.borrowed[row], axis=0)
         draws += sign * (extremes + np.minimum(beyond, room) * noise.unseen[row, 0]) / total
-    return np.clip(arm.centre + draws, *possible)
+    return np.asarray(np.clip(arm.centre + draws, *possible))
 
 
 def _index(largest: Floats) -> float:

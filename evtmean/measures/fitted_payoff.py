@@ -7,23 +7,23 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Numbers
+from ..arrays import Reals
 from ..batch import Outcome
 from ..notes import Notes
-from ..tail.fits import Curve, ParetoFit, Term
+from ..tail.fits import Curve, ParetoFit, Term, or_hill
 from ..tail.generalized_pareto import GeneralizedParetoFit
 from ..tail.outcome import summary
 from ..tail.statistics import Tail
 from ..uncertainty import (
     Limits,
+    Spread,
     around,
-    no_asymptotic_interval,
     normal_limits,
     normal_quantile,
     skewed_limits,
 )
 from .body import Body
-from .curve_law import Change, CurveLaw, rises, tilted
+from .curve_law import Change, CurveLaw, tilted, turns_back
 from .empirical import BinomialUncertainty
 from .fitted_tail import root_sum_of_squares
 from .payoffs import Payoff
@@ -68,16 +68,15 @@ class PaidTail:
     payoff: Payoff
     law: CurveLaw
     noise: list[Curve]
-    gamma: Numbers
-    scale: Numbers
-    gamma_error: Numbers
+    gamma: Reals
+    scale: Reals
+    gamma_error: Reals
     two_parameters: GeneralizedParetoFit | None
 
     @classmethod
     def of(cls, tail: Tail, fit: ParetoFit, payoff: Payoff, quantity: str, notes: Notes) -> Self:
         two_parameters = fit if isinstance(fit, GeneralizedParetoFit) else None
-        pareto = ParetoFit(gamma=tail.hill, k=tail.effective_k, scale=tail.hill)
-        failed = np.False_ if two_parameters else ~rises(fit.curve()) & (fit.gamma != pareto.gamma)
+        failed = np.False_ if two_parameters else turns_back(fit.curve()) & (fit.gamma != tail.hill)
         notes.warn(
             f"broke-down-{tail.side}",
             f"The fitted curve of the {tail.side} tail turns back, so the plain Pareto tail with Hill's "
@@ -85,25 +84,9 @@ class PaidTail:
             failed,
         )
 
-        def either(fitted: Curve, instead: Curve) -> Curve:
-            if not np.any(failed):
-                return fitted
-            sets = ((fitted, ~failed), (instead, failed))
-            return [
-                Term(np.where(on, c, 0), np.where(on, g, 0), m) for curve, on in sets for c, g, m in curve
-            ]
-
-        first, *others = fit.noise()
-        part = cls(
-            tail.side,
-            payoff,
-            CurveLaw(tail.threshold, tail.share, either(fit.curve(), pareto.curve())),
-            [either(first, pareto.noise()[0]), *(either(curve, []) for curve in others)],
-            np.where(failed, pareto.gamma, fit.gamma),
-            np.where(failed, pareto.scale, fit.scale),
-            np.where(failed, pareto.gamma_error, fit.gamma_error),
-            two_parameters,
-        )
+        fit = or_hill(fit, tail, failed)
+        law = CurveLaw(tail.threshold, tail.share, fit.curve())
+        part = cls(tail.side, payoff, law, fit.noise(), fit.gamma, fit.scale, fit.gamma_error, two_parameters)
         notes.warn(
             f"infinite-{tail.side}",
             f"The fitted gamma of the {tail.side} tail is at least 1, so with no limit the {quantity} is "
@@ -116,23 +99,23 @@ class PaidTail:
     def sign(self) -> int:
         return 1 if self.side == "right" else -1
 
-    def _paid(self, curve: Curve) -> Numbers:
+    def _paid(self, curve: Curve) -> Reals:
         return self.payoff.beyond(CurveLaw(self.law.threshold, self.law.share, curve), self.side)
 
     @cached_property
-    def excess(self) -> Numbers:
+    def excess(self) -> Reals:
         """Where the fit has no estimate, the whole tail counts as infinitely far out."""
         return np.where(np.isinf(self.gamma), self._paid([Term(1.0, 1e300)]), self._paid(self.law.curve))
 
-    def _change(self, by: Curve) -> Numbers:
+    def _change(self, by: Curve) -> Reals:
         return self.payoff.beyond(Change(self.law, by), self.side)
 
     @cached_property
-    def _errors(self) -> list[Numbers]:
+    def _errors(self) -> list[Reals]:
         return [self._change(curve) for curve in self.noise]
 
     @property
-    def standard_error(self) -> Numbers:
+    def standard_error(self) -> Reals:
         error = root_sum_of_squares(self._errors)
         return np.where(np.isnan(error), np.inf, error)
 
@@ -154,18 +137,19 @@ class PaidTail:
 
 
 @dataclass(frozen=True)
-class PayoffUncertainty:
+class PayoffUncertainty(Spread):
     """The body's error, which includes that of each tail's share, and the curves' independent errors."""
 
-    estimate: Numbers
-    body_value: Numbers
-    body_error: Numbers
+    estimate: Reals
+    body_value: Reals
+    body_error: Reals
     n: int
     most: float
     tails: Sequence[PaidTail]
+    subject = "a layer or a probability"
 
     @property
-    def standard_error(self) -> Numbers:
+    def standard_error(self) -> Reals:
         error = root_sum_of_squares([self.body_error, *(tail.standard_error for tail in self.tails)])
         low, high = self._body_limits(0.6827)
         return np.where(error > 0, error, (high - low) / 2)
@@ -178,13 +162,14 @@ class PayoffUncertainty:
         share = np.where(self.estimate > 0, self.estimate / top, 0.0)
         size = np.where(self.body_error > 0, 1 + share * (1 - share) / (self.body_error / top) ** 2, self.n)
         low, high = BinomialUncertainty(share, size).limits(level, "skewed")
-        return np.where(low > 0, low * top, 0.0), high * top
+        # For a size beyond the beta function's reach, the law is normal.
+        normal = normal_limits(self.estimate, self.body_error, level)
+        limits = np.where(low == 0, 0.0, low * top), high * top
+        return np.where(np.isnan(limits[0]), normal[0], limits[0]), np.where(
+            np.isnan(high), normal[1], limits[1]
+        )
 
-    def limits(self, level: float, method: str) -> Limits:
-        if method == "asymptotic":
-            raise no_asymptotic_interval("a layer or a probability")
-        if method == "normal":
-            return normal_limits(self.estimate, self.standard_error, level)
+    def skewed(self, level: float) -> Limits:
         lows, highs = ([limit] for limit in self._body_limits(level))
         for tail in self.tails:
             rest = self.body_value + sum(
@@ -195,10 +180,10 @@ class PayoffUncertainty:
             highs.append(high)
         return around(self.estimate, self._combined(lows, -1), self._combined(highs, 1))
 
-    def _combined(self, limits: Sequence[Numbers], direction: int) -> Numbers:
+    def _combined(self, limits: Sequence[Reals], direction: int) -> Reals:
         """Add the distances in quadrature, in log odds. From an end of the range, take the furthest."""
 
-        def odds(value: Numbers) -> Numbers:
+        def odds(value: Reals) -> Reals:
             value = np.clip(value, 0, self.most)
             return np.log(value) - (np.log1p(-value / self.most) if np.isfinite(self.most) else 0.0)
 

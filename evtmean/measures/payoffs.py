@@ -9,19 +9,19 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Reals
 
 
 class TailLaw(Protocol):
     """The law beyond a threshold, at sizes measured outward from zero."""
 
     @property
-    def threshold(self) -> Numbers: ...
+    def threshold(self) -> Reals: ...
 
-    def survival(self, size: Numbers) -> Numbers:
+    def survival(self, size: Reals) -> Reals:
         """Return the probability of lying beyond ``size``, which is not inside the threshold."""
 
-    def area(self, near: Numbers, far: Numbers) -> Numbers:
+    def area(self, near: Reals, far: Reals) -> Reals:
         """Return the integral of `survival` between two such sizes."""
 
 
@@ -39,7 +39,7 @@ class Layer:
     def __call__(self, values: Floats) -> Floats:
         return np.clip(values - self.low, 0, self.most)
 
-    def beyond(self, law: TailLaw, side: str) -> Numbers:
+    def beyond(self, law: TailLaw, side: str) -> Reals:
         """Return the size of what a tail adds to a body that is flat at its threshold."""
         ends = (self.low, self.high) if side == "right" else (-self.high, -self.low)
         near, far = (np.maximum(end, law.threshold) for end in ends)
@@ -58,9 +58,9 @@ class Exceeds:
         return self.low
 
     def __call__(self, values: Floats) -> Floats:
-        return 1.0 * (values > self.low)
+        return (values > self.low).astype(np.float64)
 
-    def beyond(self, law: TailLaw, side: str) -> Numbers:
+    def beyond(self, law: TailLaw, side: str) -> Reals:
         size = self.low if side == "right" else -self.low
         # The values that were pulled in to a left threshold exceed only the levels strictly beyond it.
         reached = size >= law.threshold if side == "right" else size > law.threshold

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from ..arrays import Numbers
+from ..arrays import Reals, reals
 
 
 class Weight:
@@ -19,15 +19,15 @@ class Weight:
         """The measure is infinite when the right tail's index reaches this."""
         raise NotImplementedError
 
-    def cumulative(self, s: Numbers) -> Numbers:
+    def cumulative(self, s: Reals) -> Reals:
         """Return G(s), the weight of the top share s of the law."""
         raise NotImplementedError
 
-    def density(self, s: Numbers) -> Numbers:
+    def density(self, s: Reals) -> Reals:
         """Return G'(s)."""
         raise NotImplementedError
 
-    def tail_integral(self, share: Numbers, exponent: Numbers, logs: int = 0) -> Numbers:
+    def tail_integral(self, share: Reals, exponent: Reals, logs: int = 0) -> Reals:
         """Return the integral of s^-exponent log(s)^logs dG(share s) over (0, 1), for logs of 0 or 1."""
         raise NotImplementedError
 
@@ -85,19 +85,19 @@ class PowerWeight(Weight):
     def is_flat(self) -> bool:
         return self == MEAN
 
-    def cumulative(self, s: Numbers) -> Numbers:
+    def cumulative(self, s: Reals) -> Reals:
         if self.is_flat:
             return s
         total = self.flat * s + self.upper * s**self.r
         return total - self.lower * np.expm1(self.r * np.log1p(-s)) if self.lower else total
 
-    def density(self, s: Numbers) -> Numbers:
+    def density(self, s: Reals) -> Reals:
         return self.flat + self.r * (self.upper * s ** (self.r - 1) + self.lower * (1 - s) ** (self.r - 1))
 
     def toward(self, side: str) -> Self:
         return self if side == "right" else replace(self, upper=self.lower, lower=self.upper)
 
-    def tail_integral(self, share: Numbers, exponent: Numbers, logs: int = 0) -> Numbers:
+    def tail_integral(self, share: Reals, exponent: Reals, logs: int = 0) -> Reals:
         if self.is_flat:
             return _power_integral(share, 1 - exponent, logs)
         r = self.r
@@ -109,10 +109,10 @@ class PowerWeight(Weight):
             total += self.lower * r * share * self._far_side_integral(share, exponent, logs)
         return total
 
-    def _far_side_integral(self, share: Numbers, exponent: Numbers, logs: int) -> Numbers:
+    def _far_side_integral(self, share: Reals, exponent: Reals, logs: int) -> Reals:
         """Return the integral of (1 - share s)^(r - 1) s^-exponent log(s)^logs."""
 
-        def factor(exponent: Numbers) -> Numbers:
+        def factor(exponent: Reals) -> Reals:
             power = np.maximum(1 - exponent, -0.5)  # beyond 1 the integral diverges, and is not used
             return 1.0 if self.leading_only else scipy.special.hyp2f1(1 - self.r, power, 1 + power, share)
 
@@ -122,7 +122,7 @@ class PowerWeight(Weight):
         return integral
 
 
-def _power_integral(coefficient: Numbers, power: Numbers, logs: int) -> Numbers:
+def _power_integral(coefficient: Reals, power: Reals, logs: int) -> Reals:
     """Return the integral of coefficient s^(power - 1) log(s)^logs over (0, 1)."""
     return np.divide(-coefficient, power**2) if logs else np.divide(coefficient, power)
 
@@ -162,15 +162,15 @@ class ShortfallWeight(OneTailWeight):
     def gamma_limit(self) -> float:
         return 1.0
 
-    def cumulative(self, s: Numbers) -> Numbers:
+    def cumulative(self, s: Reals) -> Reals:
         if self.side == "right":
             return np.minimum(s / self.beyond, 1.0)
         return 1 - np.minimum((1 - s) / self.beyond, 1.0)
 
-    def density(self, s: Numbers) -> Numbers:
+    def density(self, s: Reals) -> Reals:
         return ((s if self.side == "right" else 1 - s) <= self.beyond) / self.beyond
 
-    def tail_integral(self, share: Numbers, exponent: Numbers, logs: int = 0) -> Numbers:
+    def tail_integral(self, share: Reals, exponent: Reals, logs: int = 0) -> Reals:
         end, power = np.minimum(self.beyond / share, 1.0), 1 - exponent
         integral = share / self.beyond * end**power / power
         return integral * (np.log(end) - 1 / power) if logs else integral
@@ -183,15 +183,15 @@ class QuantileWeight(OneTailWeight):
     def gamma_limit(self) -> float:
         return np.inf
 
-    def cumulative(self, s: Numbers) -> Numbers:
+    def cumulative(self, s: Reals) -> Reals:
         # The margin allows for p and 1 - p being inexact in binary.
         if self.side == "right":
-            return 1.0 * (s >= self.beyond * (1 - 1e-9))
-        return 1.0 * (1 - s < self.beyond * (1 - 1e-9))
+            return reals(s >= self.beyond * (1 - 1e-9))
+        return reals(1 - s < self.beyond * (1 - 1e-9))
 
-    def density(self, s: Numbers) -> Numbers:
+    def density(self, s: Reals) -> Reals:
         return np.zeros_like(s)
 
-    def tail_integral(self, share: Numbers, exponent: Numbers, logs: int = 0) -> Numbers:
+    def tail_integral(self, share: Reals, exponent: Reals, logs: int = 0) -> Reals:
         point = np.minimum(self.beyond / share, 1.0)
-        return point**-exponent * np.log(point) ** logs
+        return np.multiply(point**-exponent, np.log(point) ** logs)
