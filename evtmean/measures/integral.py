@@ -14,7 +14,7 @@ from ..notes import Notes
 from ..tail.fits import ParetoFit
 from ..tail.outcome import summary, when_needed
 from ..tail.statistics import Tail
-from ..uncertainty import Limits, around, normal_limits, normal_quantile
+from ..uncertainty import Limits, Spread, around, normal_quantile
 from .asymptotic import asymptotic_error
 from .body import Body
 from .fitted_tail import FittedTail, root_sum_of_squares
@@ -76,7 +76,7 @@ def possible_range(sample: Sample, weight: Weight) -> Limits:
 
 
 @dataclass(frozen=True)
-class IntegralUncertainty:
+class IntegralUncertainty(Spread):
     """The body's normal error and each tail's skewed one, which are independent."""
 
     estimate: Reals
@@ -97,11 +97,7 @@ class IntegralUncertainty:
     def asymptotic_error(self) -> Reals:
         return root_sum_of_squares([asymptotic_error(tail) for tail in self.tails])
 
-    def limits(self, level: float, method: str) -> Limits:
-        if method != "skewed":
-            return normal_limits(
-                self.estimate, self.standard_error if method == "normal" else self.asymptotic_error(), level
-            )
+    def skewed(self, level: float) -> Limits:
         excess_limits = [tail.excess_limits(level) for tail in self.tails]
         low, high = (self._limit(direction, level, excess_limits) for direction in (-1, 1))
         return around(self.estimate, np.clip(low, *self.bounds), np.clip(high, *self.bounds))

@@ -19,7 +19,7 @@ from ..batch import OneAtATime, Outcome
 from ..errors import InputError
 from ..notes import Notes
 from ..progress import progress_bar
-from ..uncertainty import Limits, Uncertainty, no_asymptotic_interval, normal_limits, normal_quantile
+from ..uncertainty import Limits, Spread, Uncertainty, normal_quantile
 from .fits import ParetoFit
 from .fitter import Fitter, FromFits
 from .outcome import summary
@@ -118,7 +118,7 @@ def _call(function: Callable[[Any, int], Any], values: Floats, k: int) -> float:
 
 
 @dataclass
-class HalfSamples:
+class HalfSamples(Spread):
     """The function's estimate at each ``k``, and its errors, which are worked out when first asked for.
 
     Half-samples cannot see beyond a pole. So a limit is infinite wherever that of ``pareto`` is, which is the
@@ -129,6 +129,7 @@ class HalfSamples:
     values: Floats
     k: Counts
     pareto: Uncertainty | None
+    subject = "a plain function, which has no derived law"
 
     def __post_init__(self) -> None:
         self.estimate = self._at_each(lambda k: _call(self.function, self.values, k))
@@ -177,13 +178,9 @@ class HalfSamples:
         z = normal_quantile(0.9)
         return (self._reach(z, -1) + self._reach(z, 1)) / (2 * z)
 
-    def limits(self, level: float, method: str) -> Limits:
-        if method == "asymptotic":
-            raise no_asymptotic_interval("a plain function, which has no derived law")
-        if method == "normal":
-            return normal_limits(self.estimate, self.standard_error, level)
+    def skewed(self, level: float) -> Limits:
         low, high = (self.estimate + way * self._reach(normal_quantile(level), way) for way in (-1, 1))
-        lowest, highest = self.pareto.limits(level, method) if self.pareto else (0.0, 0.0)
+        lowest, highest = self.pareto.limits(level, "skewed") if self.pareto else (0.0, 0.0)
         low = np.where(np.isnan(low) | np.isneginf(lowest), -np.inf, low)
         return low, np.where(np.isposinf(highest), np.inf, high)
 

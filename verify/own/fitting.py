@@ -26,7 +26,7 @@ from evtmean.tail.fitter import Fitter, FromFits
 from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
 from evtmean.tail.statistics import Tail, TailAtK
-from evtmean.uncertainty import Limits, Uncertainty
+from evtmean.uncertainty import Limits, Spread, Uncertainty
 
 from ..engine import symbols
 from ..engine.statistics import (
@@ -255,7 +255,7 @@ class FormulaFitter(Fitter):
             errors > _IMMATERIAL,
         )
         estimate = np.where(finite, value, outcome.estimate)
-        return replace(outcome, estimate=estimate, uncertainty=_Shifted(outcome.uncertainty, shift))
+        return replace(outcome, estimate=estimate, uncertainty=_Shifted(estimate, outcome.uncertainty, shift))
 
     def _note_the_body(self, index: Reals, finite: Any, notes: Notes) -> None:
         with suppress(InputError):  # then no law was derived that a user could take this one for
@@ -270,16 +270,18 @@ class FormulaFitter(Fitter):
 
 
 @dataclass(frozen=True)
-class _Shifted:
+class _Shifted(Spread):
+    estimate: Reals
     original: Uncertainty
     shift: Reals
+    subject = "a formula that differs from its measure under a Pareto tail"
 
     @property
     def standard_error(self) -> Any:
         return self.original.standard_error
 
-    def limits(self, level: float, method: str) -> Limits:
-        low, high = self.original.limits(level, method)
+    def skewed(self, level: float) -> Limits:
+        low, high = self.original.limits(level, "skewed")
         return low + self.shift, high + self.shift
 
 
