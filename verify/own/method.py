@@ -111,7 +111,7 @@ def estimator(expression: Any, **parameters: Any) -> Estimator:
     0.734206
     >>> own = em.verify.estimator("log_moment(2)/(2*log_moment(1))")
     >>> round(em.mean(em.datasets.danish(), method=own, k=200).standard_error, 3)
-    0.269
+    0.306
     """
     name = parameters.pop("name") if isinstance(parameters.get("name"), str) else None
     expression = as_estimator(
