@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-lowest lint docs
 
 demo: $(VENV)/.has-package
 	$(BIN)/evtmean mean danish
@@ -11,6 +12,13 @@ demo: $(VENV)/.has-package
 test: $(VENV)/.has-test
 	bash .ci/install-r $(BIN)/python
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile -rs
+
+# Each dependency at the lowest version that pyproject.toml allows, in an environment made anew.
+test-lowest: $(VENV)/.has-test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--requirements pyproject.toml --editable . 'pytest>=8.3' 'hypothesis>=6.100' 'openpyxl>=3.1'
+	EVTMEAN_LOWEST=1 $(LOWEST)/bin/python -m pytest --quiet --disable-warnings tests/test_floors.py
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .

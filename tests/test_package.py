@@ -27,7 +27,7 @@ def test_the_wheel_holds_every_source_file_and_runs_outside_the_checkout(tmp_pat
     copy = tmp_path / "source"
     for folder in SOURCES:
         shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, copy)
     expected = {
         f"{installed}/{file.relative_to(copy / folder).as_posix()}"
@@ -38,6 +38,9 @@ def test_the_wheel_holds_every_source_file_and_runs_outside_the_checkout(tmp_pat
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, copy)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+        assert b"the evtmean authors" in wheel.read(
+            next(x for x in wheel.namelist() if x.endswith("/LICENSE"))
+        )
         wheel.extractall(tmp_path / "installed")
     command = ["-m", "evtmean", "mean", "danish", "--method", "peng", "--k", "200", "--json"]
     assert round(json.loads(python(*command, cwd=tmp_path / "installed"))["estimate"], 6) == 3.873517
