@@ -34,7 +34,7 @@ def empirical(sample: Sample, weight: Weight, notes: Notes, payoff: Payoff | Non
     if np.any(error == 0):
         return Outcome(estimate, _without_spread(sample, weight, pay, estimate, notes))
     low, high = (-np.inf, np.inf) if weight.is_spread else pay(np.array(sample.bound))
-    hidden = _hidden_share(sample, weight, notes)
+    hidden = _hidden_weight(sample, weight, notes)
     # Where the hidden values are put decides the upper limit: as high as they may be.
     unseen = np.nan_to_num(hidden * (pay(ends[1]) - pay(sample.highest)), posinf=np.inf) if hidden else 0.0
     if not sample.known:
@@ -42,7 +42,7 @@ def empirical(sample: Sample, weight: Weight, notes: Notes, payoff: Payoff | Non
     return Outcome(estimate, _Bounded(NormalError(estimate, error), unseen, (low, high)))
 
 
-def _hidden_share(sample: Sample, weight: Weight, notes: Notes) -> float:
+def _hidden_weight(sample: Sample, weight: Weight, notes: Notes) -> float:
     """Return the weight of what lies beyond the largest value, if that is censored."""
     if "censored" not in sample.known or sample.exact("right", 1):
         return 0.0
@@ -112,7 +112,8 @@ def _without_spread(
         inner = _quantile(sample, QuantileWeight(share, side), Notes()).uncertainty
         bottom, top = (estimate, top) if side == "right" else (bottom, estimate)
     size = sample.n / sample.inflation(side, 1)
-    return _Unseen(estimate, weight, size, sample.share("right", 0), (bottom, top), inner)
+    hidden = sample.share("right", 0) if _hidden_weight(sample, weight, notes) else 0.0
+    return _Unseen(estimate, weight, size, hidden, (bottom, top), inner)
 
 
 @dataclass(frozen=True)
