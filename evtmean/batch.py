@@ -15,7 +15,7 @@ from .errors import InputError
 from .notes import Notes
 from .options import one_of, whole_number
 from .results import Estimate, Path, TailSummary
-from .uncertainty import Joined, Limits, NormalError, Uncertainty
+from .uncertainty import Joined, NormalError, Uncertainty
 
 
 class OneAtATime(Exception):
@@ -153,40 +153,21 @@ def as_path(
 
 def join(outcomes: Sequence[Outcome], shape: tuple[int, ...]) -> Outcome:
     """Lay outcomes end to end."""
-    uncertainty = Joined([outcome.uncertainty for outcome in outcomes], shape)
-    return _combine(outcomes, lambda parts: np.hstack(parts).reshape(shape), uncertainty)
+    return _combine(outcomes, shape)
 
 
 def stack(outcomes: Sequence[Outcome]) -> Outcome:
     """Put the answers to several questions about one sample, or one batch, along a new last axis."""
-    return _combine(outcomes, _along_last, _Stacked([outcome.uncertainty for outcome in outcomes]))
+    return _combine(outcomes, None)
 
 
-def _along_last(parts: Sequence[Numbers]) -> Numbers:
-    return np.stack(np.broadcast_arrays(*parts), axis=-1)
-
-
-@dataclass(frozen=True)
-class _Stacked:
-    parts: Sequence[Uncertainty]
-
-    @property
-    def standard_error(self) -> Numbers:
-        return _along_last([part.standard_error for part in self.parts])
-
-    def limits(self, level: float, method: str) -> Limits:
-        lows, highs = zip(*(part.limits(level, method) for part in self.parts), strict=True)
-        return _along_last(lows), _along_last(highs)
-
-
-def _combine(
-    outcomes: Sequence[Outcome], arrange: Callable[[Sequence[Numbers]], Numbers], uncertainty: Uncertainty
-) -> Outcome:
+def _combine(outcomes: Sequence[Outcome], shape: tuple[int, ...] | None) -> Outcome:
     """A tail that some of the outcomes lack has k = 0 and NaN there."""
+    uncertainty = Joined([outcome.uncertainty for outcome in outcomes], shape)
 
     def joined(values: Sequence[Numbers]) -> Numbers:
         pairs = zip(values, outcomes, strict=True)
-        return arrange([np.broadcast_to(value, np.shape(o.estimate)) for value, o in pairs])
+        return uncertainty.arrange([np.broadcast_to(value, np.shape(o.estimate)) for value, o in pairs])
 
     tails = []
     for side in sorted({tail.side for outcome in outcomes for tail in outcome.tails}):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Truths
 from ..notes import Notes
 
 # The extremes are counted in blocks of rows. A long sample is judged by this many, evenly spread.
@@ -17,11 +17,11 @@ _SIGNIFICANT = 3.5
 _MOST_TURNS = 0.03
 
 
-def is_sorted(values: Floats) -> Numbers:
+def is_sorted(values: Floats) -> Truths:
     """Whether nearly all steps go one way, so that the order is not that of time."""
     later, earlier = values[..., 1:], values[..., :-1]
     rises, falls = (np.count_nonzero(steps, axis=-1) for steps in (later > earlier, later < earlier))
-    return np.minimum(rises, falls) <= _MOST_TURNS * (rises + falls)
+    return np.asarray(np.minimum(rises, falls) <= _MOST_TURNS * (rises + falls))
 
 
 def note_dependence(values: Floats, notes: Notes) -> None:

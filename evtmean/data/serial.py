@@ -9,7 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Counts, Floats, Ints, Reals
 from ..notes import Notes
 
 # The spectrum is read at this many of the lowest frequencies, from sums over this many stretches.
@@ -100,7 +100,7 @@ class Series:
             self._ratios[side, rung, of_shape] = self._ratio(times[:count], scores)
         return self._ratios[side, rung, of_shape]
 
-    def of_tail(self, side: str, k: Numbers, *, of_shape: bool = False) -> Numbers:
+    def of_tail(self, side: str, k: Counts, *, of_shape: bool = False) -> Reals:
         """Return the ratio for the top k. It is interpolated between powers of 2, which serves a path too."""
         depth = np.log2(np.maximum(k, min(_LEAST_DEPTH, self._n / 4)))
         rungs = range(math.floor(np.min(depth)), math.ceil(np.max(depth)) + 1)

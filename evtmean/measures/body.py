@@ -115,7 +115,7 @@ class Body:
             return sample.series.of_tail(side, reach)
         # A deviation, or a weight that stresses a tail, feels clusters of volatility that cancel in a mean.
         sides = () if self.weight.is_flat and self.payoff is None else ("left", "right")
-        return max([sample.series.of_mean, *(sample.series.of_tail(each, sample.n / 2) for each in sides)])
+        return max([sample.series.of_mean, *(sample.series.of_tail(each, sample.n // 2) for each in sides)])
 
     def standard_error(self, jumps: Mapping[str, Numbers]) -> Numbers:
         unit, variance, _ = self._cumulants(jumps, 2)

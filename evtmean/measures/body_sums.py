@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Numbers, blocks
+from ..arrays import Counts, Floats, Reals, blocks, reals
 from ..data.sample import Sample, Steps, Winsorised
 from .weights import Weight
 
@@ -18,10 +18,10 @@ _TINY = 1e-300
 class Influences(NamedTuple):
     """Their moments from the first up, and their values at the two ends, in a unit that cannot overflow."""
 
-    unit: Numbers
-    moments: list[Numbers]
-    left: Numbers
-    right: Numbers
+    unit: Reals
+    moments: list[Reals]
+    left: Reals
+    right: Reals
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class DirectSums:
         return np.arange(n - 1.0 - start, n - 1 - stop, -1) / n
 
     @cached_property
-    def _flat(self) -> tuple[Numbers, Influences]:
+    def _flat(self) -> tuple[Reals, Influences]:
         """The mean, and its influences, in one pass."""
         (low, high), n = self.winsorised.ends, self.sample.n
         unit = _unit(high - low, high)
@@ -50,13 +50,13 @@ class DirectSums:
             sums += _power_sums(part, unit)
         return total / n, Influences(unit, list(sums / n), 0.0, (high - low) / unit)
 
-    def value(self) -> Numbers:
+    def value(self) -> Reals:
         if self.weight.is_flat:
             return self._flat[0]
         # Centring keeps a deviation exact for data far from zero.
         values, n = self.sample.sorted, self.sample.n
         centre = self.winsorised(values[..., [n // 2]]) if self.weight.is_spread else 0.0
-        total: Numbers = 0.0
+        total: Reals = 0.0
         for start, stop in blocks(n):
             weights = -np.diff(self.weight.cumulative(self._survival(start - 1, stop)))
             total += np.vecdot(self.winsorised(values[..., start:stop]) - centre, weights)
@@ -77,11 +77,11 @@ class DirectSums:
         influence = self._weighted_influences()
         unit = _unit(np.maximum(influence.max(axis=-1), -influence.min(axis=-1)), self.winsorised.ends[1])
         top = influence[..., -1] / unit
-        sums = sum(_power_sums(influence[..., start:stop], unit) for start, stop in blocks(self.sample.n))
+        sums = np.sum([_power_sums(influence[..., slice(*ends)], unit) for ends in blocks(self.sample.n)], 0)
         return Influences(unit, list(sums / self.sample.n)[:orders], 0.0, top)
 
 
-def _unit(span: Numbers, size: Numbers) -> Floats:
+def _unit(span: Reals, size: Reals) -> Floats:
     return np.asarray(np.maximum(np.maximum(span, 1e-8 * np.abs(size)), _TINY))
 
 
@@ -102,7 +102,7 @@ class RunningSums:
 
     steps: Steps
     weight: Weight
-    places: Mapping[str, Numbers]
+    places: Mapping[str, Counts]
 
     @cached_property
     def _pivot(self) -> int:
@@ -117,16 +117,16 @@ class RunningSums:
         np.cumsum(per_gap[:pivot][::-1], out=sums[:pivot][::-1])
         return sums
 
-    def _at_thresholds(self, per_step: Floats) -> tuple[Numbers, Numbers]:
+    def _at_thresholds(self, per_step: Floats) -> tuple[Reals, Reals]:
         return per_step[self.places["left"]], per_step[self.places["right"]]
 
-    def value(self) -> Numbers:
+    def value(self) -> Reals:
         total = self.weight.cumulative(1.0)
         terms = np.array(self.weight.cumulative(self.steps.above[:-1]))
         terms[: self._pivot] -= total
         terms *= np.diff(self.steps.paid)
         left, right = self._at_thresholds(self._outward_sums(terms))
-        return right + (left + total * self.steps.paid[self._pivot])
+        return reals(right + (left + total * self.steps.paid[self._pivot]))
 
     @cached_property
     def _rises(self) -> Floats:
@@ -146,14 +146,14 @@ class RunningSums:
         below = np.append(0.0, np.cumsum(masses[: np.max(self.places["left"])]))[self.places["left"]]
         above = self.steps.above[self.places["right"]]
 
-        def moment(power: int) -> Numbers:
+        def moment(power: int) -> Reals:
             terms = np.delete(influence**power * masses, self._pivot)
             inner = sum(self._at_thresholds(self._outward_sums(terms)))
-            return inner + below * left**power + above * right**power
+            return reals(inner + below * left**power + above * right**power)
 
         return Influences(unit, [moment(order) for order in range(1, orders + 1)], left, right)
 
-    def lost_to_censoring(self, unit: Numbers, threshold: Numbers, share: Numbers, jump: Numbers) -> Numbers:
+    def lost_to_censoring(self, unit: Reals, threshold: Reals, share: Reals, jump: Reals) -> Reals:
         """Return what Greenwood's formula adds to the influences' variance, in the square of ``unit``.
 
         A step down in the survival function from S to S' moves the integral in proportion to A, the
@@ -172,4 +172,4 @@ class RunningSums:
         zeroth, first, second = (np.append(0.0, np.cumsum(terms * area[:-1] ** j))[end] for j in range(3))
         whole, shrink = (area[end] * scale + share * jump) / unit, scale / unit
         inner = whole**2 * zeroth - 2 * whole * shrink * first + shrink**2 * second
-        return inner + at_end * (share * jump / unit) ** 2
+        return reals(inner + at_end * (share * jump / unit) ** 2)

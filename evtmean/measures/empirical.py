@@ -3,16 +3,17 @@
 import bisect
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Numbers, Reals, Truths, reals
 from ..batch import OneAtATime, Outcome
 from ..data.sample import Payoff, Sample
 from ..data.table import CensoredSample
 from ..notes import Notes
-from ..uncertainty import Limits, NormalError, Uncertainty, around, normal_limits, normal_quantile
+from ..uncertainty import Limits, NormalError, Spread, Uncertainty, around, normal_quantile
 from .body import Body, support
 from .integral import possible_range
 from .weights import MEAN, QuantileWeight, Weight
@@ -30,15 +31,14 @@ def empirical(sample: Sample, weight: Weight, notes: Notes, payoff: Payoff | Non
     body = Body(sample, weight, {}, {}, payoff)
     estimate, error = body.value(), body.standard_error({})
     pay = payoff or np.asarray
-    ends = possible_range(sample, MEAN)
     if np.any(error == 0):
         return Outcome(estimate, _without_spread(sample, weight, pay, estimate, notes))
-    low, high = (-np.inf, np.inf) if weight.is_spread else pay(np.array(sample.bound))
-    hidden = _hidden_weight(sample, weight, notes)
-    # Where the hidden values are put decides the upper limit: as high as they may be.
-    unseen = np.nan_to_num(hidden * (pay(ends[1]) - pay(sample.highest)), posinf=np.inf) if hidden else 0.0
     if not sample.known:
         return Outcome(estimate, NormalError(estimate, error))
+    low, high = (-np.inf, np.inf) if weight.is_spread else pay(np.array(sample.bound))
+    # For the upper limit, what censoring hides is put as high as it may be.
+    hidden = _hidden_weight(sample, weight, notes)
+    unseen = hidden and hidden * (pay(possible_range(sample, MEAN)[1]) - pay(sample.highest))
     return Outcome(estimate, _Bounded(NormalError(estimate, error), unseen, (low, high)))
 
 
@@ -63,35 +63,28 @@ class _Bounded:
     """A normal interval that reaches further up by ``unseen``, and stays within ``bounds``."""
 
     normal: NormalError
-    unseen: Numbers
+    unseen: Reals
     bounds: Limits
 
     @property
-    def standard_error(self) -> Numbers:
-        return self.normal.standard_error
+    def standard_error(self) -> Reals:
+        return reals(self.normal.standard_error)
 
     def limits(self, level: float, method: str) -> Limits:
         low, high = self.normal.limits(level, method)
         return np.clip(low, *self.bounds), np.clip(high + self.unseen, *self.bounds)
 
 
-class _FromLimits:
+class _FromLimits(Spread):
     """An uncertainty that is its limits; the standard error is that of a normal interval as long."""
 
-    estimate: Numbers
-
-    def _limits(self, level: float) -> Limits:
-        raise NotImplementedError
-
     @property
-    def standard_error(self) -> Numbers:
-        low, high = self._limits(0.95)
-        return (high - low) / (2 * normal_quantile(0.95))
+    def standard_error(self) -> Reals:
+        low, high = self.skewed(0.95)
+        return reals((high - low) / (2 * normal_quantile(0.95)))
 
-    def limits(self, level: float, method: str) -> Limits:
-        if method == "skewed":
-            return self._limits(level)
-        return normal_limits(self.estimate, self.standard_error, level)
+    def asymptotic_error(self) -> Reals:
+        return self.standard_error
 
 
 def _without_spread(
@@ -130,7 +123,7 @@ class _Unseen(_FromLimits):
     possible: Limits
     inner: Uncertainty | None
 
-    def _limits(self, level: float) -> Limits:
+    def skewed(self, level: float) -> Limits:
         missed = -math.expm1(math.log((1 - level) / 2) / self.size)
         down, up = (
             1 - self.weight.cumulative(1 - missed),
@@ -147,55 +140,66 @@ class _Unseen(_FromLimits):
 
 
 def _quantile(sample: Sample, weight: QuantileWeight, notes: Notes) -> Outcome:
-    n, p = sample.n, 1 - weight.beyond if weight.side == "right" else weight.beyond
-    inflation = Body(sample, weight, {}, {}).inflation()
     if isinstance(sample, CensoredSample):
-        return _censored_quantile(sample, p, inflation, notes)
+        return _censored_quantile(sample, weight, notes)
+    n, p, inflation = sample.n, _level(weight), Body(sample, weight, {}, {}).inflation()
     rank = max(1, math.ceil(n * p * (1 - 1e-14)))
     reach = math.ceil(_REACH * (math.sqrt(n * p * (1 - p) * inflation) + 3 * inflation))
     stride = 1 + 2 * reach // _MOST_RANKS
-    ranks = np.unique(np.clip(rank + stride * np.arange(-reach // stride, reach // stride + 1), 0, n + 1))
-    seen = np.clip(ranks, 1, n)
+    ranks = rank + stride * np.arange(-reach // stride, reach // stride + 1)
+    ranks = np.concatenate([[0], ranks[(ranks > 0) & (ranks <= n)], [n + 1]])
+    seen = np.clip(ranks, *ranks[[1, -2]])
     nearby = sample.at_ranks("right", n + 1 - seen) if p > 0.5 else -sample.at_ranks("left", seen)
     # Ranks 0 and n + 1 are the ends of the possible range.
     bottom, top = (np.expand_dims(end, -1) for end in possible_range(sample, weight))
     nearby = np.where(ranks == 0, bottom, np.where(ranks > n, top, nearby))
     estimate = nearby[..., np.searchsorted(ranks, rank)]
-    # The order statistic of rank j exceeds the quantile when fewer than j values lie below it.
-    fewer = np.where(ranks > 0, (ranks - 1) / inflation, -1)
-    chances = _Binomials(fewer, np.broadcast_to(n / inflation, ranks.shape), p)
-    resolution = _resolution(sample, weight, estimate, nearby)
-    return Outcome(estimate, RankUncertainty(estimate, nearby, chances, resolution))
+    positions = _Positions.of(sample, weight, ranks, n + 1 - ranks)
+    return Outcome(
+        estimate, RankUncertainty(estimate, nearby, positions, _resolution(sample, weight, estimate, nearby))
+    )
+
+
+def _level(weight: QuantileWeight) -> float:
+    return 1 - weight.beyond if weight.side == "right" else weight.beyond
 
 
 @dataclass(frozen=True)
-class _Binomials:
-    """The rising chances of at most ``counts`` successes in ``sizes`` trials, which need not be whole."""
+class _Positions:
+    """The probability below each of some rising values, which has the law Beta(``below``, ``above``)."""
 
-    counts: Floats
-    sizes: Floats
+    below: Floats
+    above: Floats
     p: float
 
-    def _chance(self, place: int) -> float:
-        count, size = self.counts[place], self.sizes[place]
-        if not -1 < count < size:
-            return float(count >= size)
-        return float(scipy.special.betaincc(count + 1, size - count, self.p))
+    @classmethod
+    def of(cls, sample: Sample, weight: QuantileWeight, below: Numbers, above: Numbers) -> Self:
+        """``below`` and ``above`` are the ranks from either end, were the values independent."""
+        inflation = Body(sample, weight, {}, {}).inflation()
+        # A value lies on average in the middle of its cluster, whose other values are no further evidence.
+        more = (sample.cluster_size(weight.side) - 1) / 2
+        if weight.side == "right":
+            above = above + more * (above > 0)
+        else:
+            below = below + more * (below > 0)
+        return cls(below / inflation, above / inflation, _level(weight))
+
+    def _too_high(self, place: int) -> float:
+        """Return the chance that a value exceeds the quantile."""
+        below, above = self.below[place], self.above[place]
+        return float(scipy.special.betaincc(below, above, self.p) if min(below, above) > 0 else below > 0)
 
     def around(self, outside: float) -> tuple[int, int]:
-        """Return the last place with a chance up to ``outside``, and the first with 1 - ``outside``."""
-        places = range(len(self.counts))
-        first = bisect.bisect_right(places, outside, key=self._chance) - 1
-        return max(first, 0), min(bisect.bisect_left(places, 1 - outside, key=self._chance), places[-1])
+        """Return the nearest places that are too high, and too low, with a chance of at most ``outside``."""
+        places = range(len(self.below))
+        first = bisect.bisect_right(places, outside, key=self._too_high) - 1
+        return max(first, 0), min(bisect.bisect_left(places, 1 - outside, key=self._too_high), places[-1])
 
 
-def _censored_quantile(sample: CensoredSample, p: float, inflation: float, notes: Notes) -> Outcome:
-    """Kaplan and Meier's quantile. Each step has the binomial law that is as precise as Greenwood says."""
-    n, weight = sample.n, QuantileWeight(1 - p)
+def _censored_quantile(sample: CensoredSample, weight: QuantileWeight, notes: Notes) -> Outcome:
+    """Kaplan and Meier's quantile. Each step is ranked as in the complete sample that is as precise."""
     levels, above, sizes = sample.survival_curve()
-    sizes = sizes / inflation
-    bottom, top = possible_range(sample, weight)
-    reached = np.flatnonzero(above <= (1 - p) * (1 + 1e-12))
+    reached = np.flatnonzero(above <= (1 - _level(weight)) * (1 + 1e-12))
     estimate = levels[reached[0]] if len(reached) else sample.highest
     notes.warn(
         "censored-top",
@@ -203,19 +207,20 @@ def _censored_quantile(sample: CensoredSample, p: float, inflation: float, notes
         "was recorded. method='auto' extends the tail.",
         not len(reached),
     )
-    # A level serves as a lower limit by the share before it, and as an upper one by the share through it.
-    nearby = np.concatenate([[bottom], np.repeat(levels, 2), [sample.highest, top]])
-    sizes = np.repeat(np.append(n / inflation, sizes), 2)
-    counts = sizes * np.repeat(np.append(0, 1 - above), 2) - np.resize([1 / inflation, 0], len(sizes))
-    chances = _Binomials(np.concatenate([[-1], counts[1:], [n]]), np.append(sizes, n), p)
-    first, last = chances.around(1e-16)
+    # Each stretch between exact values has two ends: the last of the values below it, and the next.
+    bottom, top = possible_range(sample, weight)
+    nearby = np.concatenate([[bottom], np.repeat(levels, 2), [sample.highest if above[-1] else top, top]])
+    sizes, above = np.repeat(np.append(sample.n, sizes), 2), np.repeat(np.append(1, above), 2)
+    is_next = np.arange(len(sizes)) % 2
+    ranks = np.append(sizes * (1 - above) + is_next, sample.n), np.append(sizes * above + 1 - is_next, 0)
+    first, last = _Positions.of(sample, weight, *ranks).around(1e-16)
     near = np.arange(first, last + 1)
-    chances = _Binomials(chances.counts[near], chances.sizes[near], p)
+    positions = _Positions.of(sample, weight, ranks[0][near], ranks[1][near])
     resolution = _resolution(sample, weight, estimate, nearby[near])
-    return Outcome(estimate, RankUncertainty(estimate, nearby[near], chances, resolution))
+    return Outcome(estimate, RankUncertainty(estimate, nearby[near], positions, resolution))
 
 
-def _resolution(sample: Sample, weight: Weight, estimate: Numbers, nearby: Floats) -> Limits:
+def _resolution(sample: Sample, weight: Weight, estimate: Reals, nearby: Floats) -> Limits:
     """Return the points half way to the distinct values beside the estimate, if it is tied.
 
     Values between them may have been recorded as the estimate. At an end of the sample the one gap serves
@@ -225,8 +230,9 @@ def _resolution(sample: Sample, weight: Weight, estimate: Numbers, nearby: Float
         return estimate, estimate
     if sample.is_batch:
         raise OneAtATime
-    lower, higher = nearby[nearby < estimate], nearby[nearby > estimate]
-    if len(lower) and len(higher) and np.isfinite(lower[-1] + higher[0]):
+    seen = nearby[1:-1]
+    lower, higher = seen[seen < estimate], seen[seen > estimate]
+    if len(lower) and len(higher):
         below, above = lower[-1], higher[0]
     else:
         ranks = np.array([sample.n + 1 - sample.count("left", estimate), sample.count("right", estimate)])
@@ -240,17 +246,16 @@ def _resolution(sample: Sample, weight: Weight, estimate: Numbers, nearby: Float
 class RankUncertainty(_FromLimits):
     """The distribution-free interval between two order statistics.
 
-    ``too_high`` is the chance that each of ``nearby`` exceeds the quantile. Where both limits are one tied
-    value, the interval is its ``resolution``.
+    Where both limits are one tied value, the interval is its ``resolution``.
     """
 
-    estimate: Numbers
+    estimate: Reals
     nearby: Floats
-    too_high: _Binomials
+    positions: _Positions
     resolution: Limits
 
-    def _limits(self, level: float) -> Limits:
-        first, last = self.too_high.around((1 - level) / 2)
+    def skewed(self, level: float) -> Limits:
+        first, last = self.positions.around((1 - level) / 2)
         low, high = around(self.estimate, self.nearby[..., first], self.nearby[..., last])
         return np.where(low < high, low, self.resolution[0]), np.where(low < high, high, self.resolution[1])
 
@@ -275,11 +280,11 @@ def share_above(sample: Sample, level: float) -> Outcome:
 class BinomialUncertainty(_FromLimits):
     """``size`` is that of an independent, complete sample that is as precise."""
 
-    estimate: Numbers
-    size: Numbers
-    is_ceiling: Numbers = False
+    estimate: Reals
+    size: Reals
+    is_ceiling: Truths = False
 
-    def _limits(self, level: float) -> Limits:
+    def skewed(self, level: float) -> Limits:
         hits, misses = self.size * self.estimate, self.size * (1 - self.estimate)
         low = scipy.special.betaincinv(hits, misses + 1, (1 - level) / 2)
         high = scipy.special.betaincinv(hits + 1, misses, (1 + level) / 2)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Floats, Ints, Numbers, Reals
 from ..batch import OneAtATime
 from ..data.prepare import as_sample
 from ..data.sample import MIN_SIZE, Sample
@@ -78,7 +78,7 @@ def second_order(
         tau = real_number(tau, "tau")
         top = TailAtK.of(sample, side, high_level(sample, side) if k is None else whole_number(k, "k", 3))
         rho = -abs(float(signed_rho(top, tau))) if rho is None else real_number(rho, "rho", high=0)
-        beta = float(beta_estimate(top, rho))
+        beta = beta_estimate(top, rho)
     if not np.isfinite([rho, beta]).all():
         raise InputError(f"rho and beta cannot be estimated at k={top.k}: too many of those values are tied.")
     return SecondOrder(rho, beta, tau, top.k, notes.publish())
@@ -89,7 +89,7 @@ def signed_rho(tail: Tail, tau: float) -> Numbers:
     return _rho_from([tail.log_moment(order) for order in (1, 2, 3)], tau)
 
 
-def _rho_from(moments: Sequence[Numbers], tau: float) -> Numbers:
+def _rho_from(moments: Sequence[Reals], tau: float) -> Reals:
     first, second, third = (np.log(moment / math.factorial(j)) / j for j, moment in enumerate(moments, 1))
     if tau == 0:
         statistic = (first - second) / (second - third)
@@ -98,13 +98,13 @@ def _rho_from(moments: Sequence[Numbers], tau: float) -> Numbers:
     return 3 * (statistic - 1) / (statistic - 3)
 
 
-def beta_estimate(tail: TailAtK, rho: float) -> Numbers:
+def beta_estimate(tail: TailAtK, rho: float) -> float:
     def weights(ranks: Floats) -> Floats:
         weight = (ranks / tail.k) ** -rho
         return np.array([np.ones_like(weight), weight, weight**2])
 
-    centre, (d0, d1, d2) = _mean_power(tail.k, -rho), tail.mean_over_spacings(weights)
-    return np.float64(tail.k / tail.n) ** rho * (centre * d0 - d1) / (centre * d1 - d2)
+    centre, (d0, d1, d2) = _mean_power(tail.k, -rho), np.asarray(tail.mean_over_spacings(weights))
+    return float(np.float64(tail.k / tail.n) ** rho * (centre * d0 - d1) / (centre * d1 - d2))
 
 
 def _mean_power(k: int, power: float) -> float:
@@ -180,7 +180,7 @@ def estimated_rho(sample: Sample, side: str, notes: Notes) -> float:
 def rho_and_beta(sample: Sample, side: str, rho: float | None, notes: Notes) -> tuple[float, float]:
     """Return the pair for a bias correction or a choice of k; ``rho`` is estimated when it is None."""
     rho = estimated_rho(sample, side, notes) if rho is None else rho
-    beta = float(beta_estimate(TailAtK.of(sample, side, high_level(sample, side)), rho))
+    beta = beta_estimate(TailAtK.of(sample, side, high_level(sample, side)), rho)
     if not np.isfinite(beta):
         raise InputError(
             f"beta cannot be estimated for the {side} tail at rho = {rho:.3g}: too many values are tied. "

@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers, blocks
+from ..arrays import Floats, Ints, Numbers, Reals, blocks, reals
 from ..data.sample import Sample
 from ..errors import InputError
 from .kernels import Kernel, PowerKernel
@@ -43,19 +43,19 @@ class Tail:
         return 1 if self.side == "right" else -1
 
     @property
-    def threshold(self) -> Numbers:
+    def threshold(self) -> Reals:
         """The size of X_{n-k:n}, positive on either side."""
         raise NotImplementedError
 
-    def log_moment(self, order: int) -> Numbers:
+    def log_moment(self, order: int) -> Reals:
         """Return the mean of log(X_i / threshold)^order; order 1 is Hill's estimator."""
         raise NotImplementedError
 
-    def log_of_log_moment(self, order: float) -> Numbers:
+    def log_of_log_moment(self, order: float) -> Reals:
         """Return the logarithm of that mean, for any order >= 0, without overflow."""
         raise NotImplementedError
 
-    def kernel_mean(self, kernel: Kernel) -> Numbers:
+    def kernel_mean(self, kernel: Kernel) -> Reals:
         """Return the mean of K(i/(k+1)) Z_i, where Z_i = i log(X_{n-i+1:n} / X_{n-i:n})."""
         raise NotImplementedError
 
@@ -64,15 +64,16 @@ class Tail:
         raise NotImplementedError
 
     @property
-    def share(self) -> Numbers:
+    def share(self) -> Reals:
         """The probability beyond the threshold: k/n, or Kaplan and Meier's estimate."""
-        return self.sample.share(self.side, self.k)
+        return reals(self.sample.share(self.side, self.k))
 
     @property
-    def effective_k(self) -> Numbers:
+    def effective_k(self) -> Reals:
         """The number of independent, exact values that the tail is worth. An error follows this, not k."""
         exact = self.sample.exact(self.side, self.k)
-        return exact / self.sample.inflation(self.side, self.k) if self.sample.series else exact
+        effective: Reals = exact / self.sample.inflation(self.side, self.k) if self.sample.series else exact
+        return effective
 
     @cached_property
     def hill(self) -> Numbers:
@@ -126,7 +127,7 @@ def extreme_rows(sample: Sample, side: str, ks: Ints) -> tuple[Floats, Ints | No
     return rows, ends
 
 
-def check_span(largest: Numbers, threshold: Numbers, side: str, k: int) -> None:
+def check_span(largest: Reals, threshold: Reals, side: str, k: int) -> None:
     if np.any(largest * 1e-300 > threshold):
         raise InputError(f"The {side} tail spans over 300 orders of magnitude at k={k}. Check the data.")
 
@@ -153,38 +154,40 @@ class TailAtK(Tail):
         return cls(sample, side, k, np.append(rows, threshold), ends if len(ends) < k else None)
 
     @property
-    def threshold(self) -> Numbers:
+    def threshold(self) -> Reals:
         return self.rows[..., -1].copy()[()]
 
     def log_excesses(self) -> Floats:
         return _log_ratios(self.top[..., :-1], self.rows[..., -1:])
 
-    def mean_over_excesses(self, function: Callable[[Floats], Floats]) -> Numbers:
+    def mean_over_excesses(self, function: Callable[[Floats], Floats]) -> Reals:
         """Return the mean of function(log(X_i / threshold))."""
         counts = None if self.ends is None else np.diff(self.ranks, prepend=0)
-        total: Numbers = 0.0
+        total: Reals = 0.0
         for start, stop in blocks(self.rows.shape[-1] - 1):
             terms = function(_log_ratios(self.rows[..., start:stop], self.rows[..., -1:]))
             total += terms.sum(axis=-1) if counts is None else terms @ counts[start:stop]
-        return total / self.k
+        mean: Reals = total / self.k
+        return mean
 
-    def mean_over_spacings(self, weight: Callable[[Floats], Numbers]) -> Numbers:
+    def mean_over_spacings(self, weight: Callable[[Floats], Reals]) -> Reals:
         """Return the mean of weight(i) Z_i."""
-        total: Numbers = 0.0
+        total: Reals = 0.0
         for start, stop in blocks(self.rows.shape[-1] - 1):
             ranks = np.arange(start + 1.0, stop + 1) if self.ends is None else self.ranks[start:stop]
             total += (weight(ranks) * _scaled_spacings(self.rows[..., start : stop + 1], ranks)).sum(axis=-1)
-        return total / self.k
+        mean: Reals = total / self.k
+        return mean
 
-    def log_moment(self, order: int) -> Numbers:
+    def log_moment(self, order: int) -> Reals:
         return self.mean_over_excesses(lambda logs: logs if order == 1 else logs**order)
 
-    def log_of_log_moment(self, order: float) -> Numbers:
+    def log_of_log_moment(self, order: float) -> Reals:
         largest = _log_ratios(self.rows[..., :1], self.rows[..., -1:])
         relative = self.mean_over_excesses(lambda logs: (logs / largest) ** order)
         return order * np.log(largest[..., 0]) + np.log(relative)
 
-    def kernel_mean(self, kernel: Kernel) -> Numbers:
+    def kernel_mean(self, kernel: Kernel) -> Reals:
         return self.mean_over_spacings(lambda ranks: kernel(ranks / (self.k + 1)))
 
     def each(self) -> Iterator["TailAtK"]:
@@ -266,7 +269,7 @@ class TailPath(Tail):
             ends = None if self.ends is None else self.ends[: place + 1]
             yield TailAtK(self.sample, self.side, int(k), self.rows[: place + 2], ends)
 
-    def _one_by_one(self, statistic: Callable[[TailAtK], float]) -> Floats:
+    def _one_by_one(self, statistic: Callable[[TailAtK], Reals]) -> Floats:
         return np.array([statistic(tail) for tail in self.each()])
 
 

@@ -40,6 +40,7 @@ def test_a_shortfall_beyond_the_sample_starts_at_its_quantile():
 def test_a_quantile_on_an_atom_reaches_half_way_to_its_neighbours():
     x = np.repeat([1, 2, 6], [100, 800, 100])
     assert em.quantile(x, 0.5, method="empirical").confidence_interval() == (1.5, 4)
+    assert em.quantile(em.Data(x, bound=100), 0.5, method="empirical").confidence_interval() == (1.5, 4)
 
 
 @pytest.mark.parametrize("p", [0.03, 0.5, 0.9])
