@@ -13,9 +13,17 @@ import pandas as pd
 from interval_coverage import markdown
 
 import evtmean as em
-from evtmean.studies import Burr, Frechet, Law, Pareto, Student
-from evtmean.studies.laws.observed import Censored
-from evtmean.studies.laws.serial import Autoregressive, Garch, MaxAutoregressive
+from evtmean.studies import (
+    Autoregressive,
+    Burr,
+    Censored,
+    Frechet,
+    Garch,
+    Law,
+    MaxAutoregressive,
+    Pareto,
+    Student,
+)
 
 MEASURES: dict[str, tuple[Callable[..., em.Estimate], Callable[[Law], float]]] = {
     "mean": (em.mean, lambda law: law.mean()),

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import evtmean as em
-from evtmean.data.files import Files
+from evtmean import Files
 
 X = np.random.default_rng(4).standard_t(3, 300_000)
 

@@ -12,8 +12,7 @@ import scipy.stats
 import evtmean as em
 from evtmean.data.prepare import as_sample
 from evtmean.notes import Notes
-from evtmean.studies import Pareto
-from evtmean.studies.laws.serial import MaxAutoregressive
+from evtmean.studies import MaxAutoregressive, Pareto
 
 X = [1.0, 2, 3, 4, 5, 9]
 

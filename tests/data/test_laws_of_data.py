@@ -7,8 +7,7 @@ import scipy.stats
 
 import evtmean as em
 from evtmean import studies
-from evtmean.studies.laws.observed import Bounded, Censored, Counted
-from evtmean.studies.laws.serial import Autoregressive, Garch, MaxAutoregressive
+from evtmean.studies import Autoregressive, Bounded, Censored, Counted, Garch, MaxAutoregressive
 
 PARETO = studies.Pareto(0.5)
 

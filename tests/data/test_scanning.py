@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evtmean as em
+from evtmean import Files
 from evtmean.data import sources
-from evtmean.data.files import Files
 from evtmean.data.prepare import as_sample
 from evtmean.data.sample import Sample
 from evtmean.measures.body import Body

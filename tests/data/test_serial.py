@@ -6,8 +6,7 @@ import scipy.signal
 
 import evtmean as em
 from evtmean.data.serial import Series, variance_ratio
-from evtmean.studies import Pareto, Student
-from evtmean.studies.laws.serial import Autoregressive, Garch, MaxAutoregressive
+from evtmean.studies import Autoregressive, Garch, MaxAutoregressive, Pareto, Student
 
 CLUSTERED = MaxAutoregressive(Pareto(0.4), 0.7)
 
