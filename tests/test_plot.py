@@ -45,13 +45,13 @@ def test_the_index_plot_shows_hill_its_band_and_the_chosen_k(ax):
 def test_the_mean_plot_overlays_methods_and_the_sample_mean(ax):
     plot.mean(DANISH, methods=["peng", "cml"], k=200, ax=ax)
     default = em.mean(DANISH)
-    low, high = default.confidence_interval()
-    assert line(ax, "default")[1] == pytest.approx(default.estimate)
+    assert default.confidence_interval().low in [each.get_ydata()[0] for each in ax.lines]
+    assert line(ax, "auto")[1] == pytest.approx(default.estimate)
     assert [text.get_text() for text in ax.get_legend().texts] == [
         "peng",
         "cml",
         "peng, k = 200",
-        f"default: {default.estimate:.4g} ({low:.4g} to {high:.4g})",
+        "auto (default)",
         "sample mean",
     ]
     assert line(ax, "peng, k")[1] == pytest.approx(3.873517)
@@ -172,7 +172,7 @@ def test_counts_draw_what_the_expanded_data_do(draw):
 def test_the_legend_says_what_became_of_what_is_known(ax, known, remark):
     plot.mean(em.Data(DANISH, **known), k=200, ax=ax)
     assert remark in ax.get_legend().get_title().get_text()
-    assert line(ax, "default")[1] == pytest.approx(em.mean(em.Data(DANISH, **known)).estimate)
+    assert line(ax, "auto")[1] == pytest.approx(em.mean(em.Data(DANISH, **known)).estimate)
 
 
 RNG = np.random.default_rng(0)

@@ -18,9 +18,10 @@ from evtmean.cli.answers import Answer
 from evtmean.cli.loading import Loaded
 from evtmean.cli.tables import arguments, title
 from evtmean.errors import EvtmeanWarning, InputError
-from evtmean.plot.drawing import COLOURS
 
 _MOST_GROUPS = 40
+# More bands than this hide one another.
+_MOST_CURVES = 4
 
 
 class Picture(NamedTuple):
@@ -62,7 +63,7 @@ class Drawings:
 
     def _return_levels(self, side: str) -> Picture:
         groups = list(self.loaded.groups())
-        shown = sorted(groups, key=lambda group: -len(group[1].x) if group[0] else 0)[: len(COLOURS)]
+        shown = sorted(groups, key=lambda group: -len(group[1].x) if group[0] else 0)[:_MOST_CURVES]
         method = self._own_method() or "auto"
         k = self.options.get("k")
         k = k[side == "right"] if isinstance(k, tuple) else k

@@ -22,8 +22,10 @@ def mean_in_words(answer: Answer, known: Known) -> list[str]:
         sentences.append("That interval needs a finite variance, which a heavy tail may not have.")
     elif gamma is not None and 0.5 <= gamma < 1 and known.bound is None:
         fault = "tends to fall short" if main.result.tails[0].side == "right" else "is erratic"
+        # The default allows for a tail that bends, and then has every moment.
+        variance = "may mean" if main.result.method == "auto" else "means"
         sentences.append(
-            "A gamma above 1/2 means an infinite variance, so the sample mean "
+            f"A gamma above 1/2 {variance} an infinite variance, so the sample mean "
             f"{fault}, and its usual interval is too narrow."
         )
     return sentences
@@ -108,6 +110,8 @@ def risks_in_words(risks: Risks, rate: float | None) -> list[str]:
             sentences += _cost_in_words(f"The layer {layer}", main, timed)
         elif timed:
             sentences += _period_in_words(asked["level"], main, *timed[1:], "years" if rate else "values")
+    if rate and any(section[0].group is not None for section in risks.sections):
+        sentences.append(f"Each group is taken to have {rate:.10g} values a year.")
     if risks.left:
         sentences.append(
             "The expected shortfall is the mean of the values above the quantile, which at a p below 1/2 are "

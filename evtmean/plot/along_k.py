@@ -122,12 +122,10 @@ def _level(ax: Axes, value: float, **style: Any) -> None:
 
 def _default(ax: Axes, result: Estimate, level: float) -> None:
     """The default's answer, which no k changes, and its limits as far as they are near the paths."""
-    low, high = result.confidence_interval(level)
-    label = f"default: {result.estimate:.4g} ({low:.4g} to {high:.4g})"
-    _level(ax, result.estimate, color=_DEFAULT, linewidth=1.6, label=label)
+    _level(ax, result.estimate, color=_DEFAULT, linewidth=1.6, label="auto (default)")
     bottom, top = ax.get_ylim()
-    for limit in (low, high):
-        if 2 * bottom - top < limit < 2 * top - bottom:
+    for limit in result.confidence_interval(level):
+        if abs(limit - (bottom + top) / 2) < 0.75 * (top - bottom):
             _level(ax, limit, color=_DEFAULT, linewidth=0.7, linestyle=(0, (4, 3)))
 
 
@@ -153,7 +151,7 @@ def tail_index(
     ax = paths(lines, chosen=chosen, confidence_level=confidence_level, ax=ax)
     _default(ax, default, confidence_level)
     ax.set_ylabel(f"γ of the {tail} tail")
-    return plotted.with_legend(ax)
+    return plotted.with_legend(ax, columns=2)
 
 
 def mean(
@@ -182,7 +180,7 @@ def mean(
     _default(ax, default, confidence_level)
     label = "Kaplan–Meier mean" if "censored" in sample.known else "sample mean"
     _level(ax, average.estimate, color=INK, linewidth=1, linestyle="--", label=label)
-    return plotted.with_legend(ax)
+    return plotted.with_legend(ax, columns=2)
 
 
 def rho(

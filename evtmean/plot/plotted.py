@@ -91,8 +91,9 @@ class Plotted:
             data, self._remarks["fits at a k ignore the bound"] = self.without("bound"), None
         return function(data, method=method, nan_policy=self._nan_policy, **options)
 
-    def with_legend(self, ax: Axes, place: str = "best") -> Axes:
+    def with_legend(self, ax: Axes, place: str = "best", columns: int = 1) -> Axes:
         remarks = ["bands allow for dependence"] * ("serial" in self.sample.known and bool(ax.collections))
         title = "\n".join([*remarks, *self._remarks]) or None
-        ax.legend(fontsize="small", loc=place, title=title, title_fontsize="x-small")  # type: ignore[call-overload]
+        style: dict[str, Any] = {"fontsize": "small", "title_fontsize": "x-small", "alignment": "left"}
+        ax.legend(loc=place, title=title, ncols=columns, columnspacing=1, handlelength=1.5, **style)
         return ax

@@ -219,7 +219,7 @@ def return_levels(
         ax.axhline(bound, color=INK, linewidth=1, linestyle=":", label="" if earlier else "bound")
     margin = max((reach / least) ** 0.04, 1.02)
     ax.set_xlabel(f"return period, in {'values' if rate is None else 'years'}")
-    ax.set_ylabel("level passed once in that period" + ", in size" * (tail == "left"))
+    ax.set_ylabel("return level" if tail == "right" else "size of the negative return level")
     ax.set(xscale="log", ylim=(min(view[0], least / margin), max(view[1], reach * margin)))
     log_scale(ax, "x")
     log_scale(ax, "y")
