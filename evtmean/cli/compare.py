@@ -1,5 +1,6 @@
 """``evtmean compare``."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -116,9 +117,14 @@ def compared(
             (kinds[each],) = answer(
                 alone, estimator, options | {"kind": each}, [{"kind": each, "method": "welch"}], level
             )
-        except InputError:
+        except InputError as error:
+            # The other kind is an extra, and not every pair of means has a ratio.
             if each == kind:
-                raise  # the other kind is an extra, and not every pair of means has a ratio
+                named = dict(zip(("first", "second"), names, strict=True))
+                message = re.sub(
+                    "the (first|second) sample", lambda at: f'group "{named[at[1]]}"', str(error)
+                )
+                raise InputError(message) from None
 
     def mean_of(position: int, row: Row) -> Row:
         """One group's mean, with those of its notes that bear on the comparison."""

@@ -65,8 +65,7 @@ class Drawings:
         groups = list(self.loaded.groups())
         shown = sorted(groups, key=lambda group: -len(group[1].x) if group[0] else 0)[:_MOST_CURVES]
         method = self._own_method() or "auto"
-        k = self.options.get("k")
-        k = k[side == "right"] if isinstance(k, tuple) else k
+        options = {name: value for name, value in self.options.items() if name not in ("method", "tail")}
 
         def draw(ax: Axes) -> None:
             refusals = []
@@ -75,13 +74,13 @@ class Drawings:
                     plot.return_levels(
                         part.x,
                         methods=method,
-                        k=k,
                         rate=self.rate,
                         tail=side,
                         label=label,
                         confidence_level=self.level,
                         nan_policy="omit",
                         ax=ax,
+                        **options,
                     )
                 except InputError as error:
                     refusals.append(error)  # the tables say which groups have no tail
@@ -109,7 +108,9 @@ class Drawings:
     def _diagnostics(
         self, mean: Answer, sides: list[str]
     ) -> Iterator[tuple[str, str, Callable[..., object]]]:
-        x, own = self.loaded.x, self._own_method()
+        # These plots take no options, so a method that was tuned would not be the one in the table.
+        is_tuned = bool(self.options.keys() - {"method", "k", "threshold", "tail"})
+        x, own = self.loaded.x, None if is_tuned else self._own_method()
         level = {"confidence_level": self.level, "nan_policy": "omit"}
         marked = mean.main if own else mean.row("peng")
         ks = {tail.side: tail.k for tail in marked.result.tails} if marked else {}

@@ -10,7 +10,7 @@ from evtmean.cli.answers import Answer, answer
 from evtmean.cli.estimator_options import layer_ends, numbers, one_or_several
 from evtmean.cli.loading import Loaded
 from evtmean.errors import InputError
-from evtmean.options import one_of
+from evtmean.options import one_of, real_number
 
 # Each measure's options; the first is its argument.
 _MEASURES = {
@@ -63,6 +63,10 @@ class Questions:
     negate: Annotated[
         bool, _question("--negate", None, "Change every sign, so that returns become losses.")
     ] = False
+
+    def __post_init__(self) -> None:
+        if self.rate is not None:
+            real_number(self.rate, "--rate", 0)
 
     @property
     def given(self) -> set[str]:

@@ -29,6 +29,8 @@ def risk(
     asked, options = questions.asked(fit.tail), fit.options()
     if path and len(asked) > 1:
         raise InputError("--path prints one measure. Choose it with --measure.")
+    if questions.rate is not None and (path or not (questions.layer or questions.exceeds)):
+        raise InputError("--rate applies only to the tables of --layer and --exceeds. Leave it out.")
     loaded = load(data, known, negate=questions.negate)
     if path:
         ((name, arguments),) = asked.items()

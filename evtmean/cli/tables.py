@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from rich.segment import Segments
 
 from evtmean.cli.answers import Answer, GroupCheck, Row, cautions, checks_for, notes_on, with_flags
 from evtmean.cli.loading import Loaded
@@ -25,6 +26,7 @@ from evtmean.results import Path
 
 Cells = list[list[str]]
 _ARGUMENTS = ("p", "r", "attachment", "limit", "level")
+_LEAST_FOR_LABELS = 20
 TEXT_HEADINGS = ("method", "group")
 
 
@@ -189,7 +191,13 @@ def print_table(heading: str, lines: Cells) -> None:
     for position, line in enumerate(body):
         table.add_row(*line, style="bold" if headings[0] == "method" and not position else None)
     console.print(f"\n{printable(heading)}", style="bold")
-    console.print(table)
+    # A table too wide for the console wraps its labels, and then runs on rather than break a number.
+    widths = [max(map(len, column)) + 2 for column in zip(headings, *body, strict=True)]
+    least = min(widths[0], _LEAST_FOR_LABELS) + sum(widths[1:])
+    for column in table.columns[1:]:
+        column.no_wrap = True
+    options = console.options.update_width(max(console.width, least))
+    console.print(Segments(console.render(table, options)), crop=False)
 
 
 def print_remarks(

@@ -102,23 +102,25 @@ class _Curve(NamedTuple):
 
 
 def _curves(
-    plotted: Plotted, methods: Any, k: Any, tail: str, level: float, furthest: float
+    plotted: Plotted, methods: Any, k: Any, tail: str, level: float, furthest: float, **options: Any
 ) -> tuple[Points, list[_Curve]]:
     """The data, and each method's quantiles out to the share ``furthest``, as sizes."""
     count, sign = plotted.count(tail), 1 if tail == "right" else -1
     points = plotted.points(tail, thinned(1, max(count // 2, min(count, 40)), _POINTS))
 
     def quantiles(method: Method, shares: Any, k: Any) -> Any:
-        return plotted.run(quantile, method, p=1 - shares if tail == "right" else shares, k=k)
+        return plotted.run(quantile, method, p=1 - shares if tail == "right" else shares, k=k, **options)
 
     curves = []
     for method in plotted.usable(as_list("methods", methods)):
-        # A rule for k would give the same at every level, so it runs once.
-        fixed = k if method == "auto" else quantiles(method, furthest, plotted.k(k)).k
-        nearest = points.shares[-1] if method == "auto" or not fixed else plotted.sample.share(tail, fixed)
+        nearest, cut, used = points.shares[-1], k, None
+        if method != "auto":
+            cut = k if "threshold" in options else plotted.k(k)
+            used = quantiles(method, furthest, cut).k
+            nearest = plotted.sample.share(tail, used) if used else nearest
         shares = np.geomspace(furthest, min(nearest, 0.49), _CURVE_POINTS)
-        fit = quantiles(method, shares, fixed)
-        label = literal(fit.method) + f", k = {fixed}" * (method != "auto" and bool(fixed))
+        fit = quantiles(method, shares, cut)
+        label = literal(fit.method) + f", k = {used}" * bool(used)
         limits = np.sort(sign * np.array(fit.confidence_interval(level)), axis=0)
         curves.append(_Curve(label, shares, sign * fit.estimate, limits))
     return points, curves
@@ -179,6 +181,7 @@ def return_levels(
     confidence_level: float = 0.95,
     nan_policy: str = "raise",
     ax: Axes | None = None,
+    **options: Any,
 ) -> Axes:
     """Plot the level that is passed once in a period, against that period, with the data.
 
@@ -192,6 +195,8 @@ def return_levels(
         The longest period; by default ten times the length of the data.
     label : str, optional
         A name for these data, to draw several groups on the same axes, each in its own colour.
+    **options
+        Others of `evtmean.quantile`, such as ``threshold``.
     """
     plotted, per_period = Plotted(x, nan_policy), 1.0 if rate is None else real_number(rate, "rate", 0)
     values_in_it = (
@@ -199,7 +204,7 @@ def return_levels(
     )
     if not 3 <= values_in_it <= 1e15:
         raise InputError(f"longest={longest} is out of range: the period must hold from 3 to 1e15 values.")
-    points, curves = _curves(plotted, methods, k, tail, confidence_level, 1 / values_in_it)
+    points, curves = _curves(plotted, methods, k, tail, confidence_level, 1 / values_in_it, **options)
     least, reach = points.values[-1], _reach(points, curves)
     # The band shows as far as it leaves the data a fair part of the plot.
     reach = max(reach, min(np.nanmax(curves[0].limits), 5 * reach))

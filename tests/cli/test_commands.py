@@ -239,6 +239,8 @@ def test_the_smallest_sample_is_no_crash(words, command):
         ("mean danish --method cml --serial", "--method cml cannot honour --serial"),
         ("mean danish --method open(1)", "open"),
         ("tail aids --serial", "--serial does not apply"),
+        ("risk danish --layer 5,5 --rate -3", "--rate=-3"),
+        ("risk danish --exceeds 9 --rate 3 --path", "--rate applies only"),
         ("compare danish", "needs --by"),
     ],
 )

@@ -81,6 +81,13 @@ def test_each_group_gets_its_row_and_its_label_stays_text(run_json, words, comma
     assert 'Group "[red]\\x1b k=3": ' in words(*arguments, stdin=table(**groups))
 
 
+def test_a_wide_table_breaks_no_number(run):
+    command = ("risk", "-", "--by", "arm", "--layer", "1000000,2000000", "--layer", "3000000,inf")
+    printed = run(*command, stdin=table(**{"motor third party liability": 1e6 * DANISH})).stdout
+    expected = em.layer_premium(1e6 * DANISH, 1e6, 2e6)
+    assert re.search(rf"1000000 +2000000 +2167 +{expected.estimate:.1f} +\d+ to \d+ +[\d.]+", printed)
+
+
 def test_paths_of_groups_are_safe_in_a_spreadsheet(run):
     text = table(**{"=1+1": DANISH, "few": [1.5]})
     printed = run("tail", "-", "--by", "arm", "--path", "--k", 200, stdin=text)
