@@ -128,6 +128,13 @@ def test_an_unbounded_interval_ends_in_an_arrow(ax):
     assert arrows.get_xydata().tolist() == [[ax.get_xlim()[1], 0]]
 
 
+def test_an_interval_plot_leaves_its_neighbours_their_room():
+    figure = Figure(layout="constrained")
+    plot.intervals(em.mean(DANISH, method="sample"), ax=figure.subplots(1, 2)[1])
+    figure.savefig(io.BytesIO())
+    assert min(ax.get_position().width for ax in figure.axes) > 0.3
+
+
 @pytest.mark.parametrize("draw", [plot.mean, plot.tail_index, plot.fitted_tail])
 def test_own_estimators_are_drawn_like_ours(ax, draw):
     def mine(x, k):

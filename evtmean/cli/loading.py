@@ -118,7 +118,7 @@ class Loaded:
             yield None, self
             return
         for name, rows in zip(*groups_of(self.labels, len(self.labels)), strict=True):
-            yield name, replace(self, x=self.x.take(rows), labels=None)
+            yield str(name), replace(self, x=self.x.take(rows), labels=None)
 
     def only(self, groups: list[str]) -> Self:
         kept = np.isin(self.labels, groups)

@@ -111,11 +111,11 @@ class Drawings:
         # These plots take no options, so a method that was tuned would not be the one in the table.
         is_tuned = bool(self.options.keys() - {"method", "k", "threshold", "tail"})
         x, own = self.loaded.x, None if is_tuned else self._own_method()
-        level = {"confidence_level": self.level, "nan_policy": "omit"}
+        level: dict[str, Any] = {"confidence_level": self.level, "nan_policy": "omit"}
         marked = mean.main if own else mean.row("peng")
         ks = {tail.side: tail.k for tail in marked.result.tails} if marked else {}
 
-        def methods(*usual: str) -> dict[str, list[Any]]:
+        def methods(*usual: str) -> dict[str, Any]:
             is_new = own is not None and own not in ("peng", "hill", "weissman")
             return {"methods": [own] * is_new + [name for name in usual if not is_new or name != own]}
 

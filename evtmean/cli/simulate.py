@@ -2,6 +2,7 @@
 
 import importlib.util
 import io
+import pkgutil
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import evtmean as em
 from evtmean.cli.estimator_options import layer_ends
 from evtmean.cli.options import Json
 from evtmean.cli.output import (
@@ -213,7 +213,8 @@ def _values(texts: list[str], option: str) -> Iterator[float | str]:
 def _load_function(text: str) -> Callable[..., Any]:
     file, _, name = text.rpartition(":")
     if Path(file).suffix.lower() == ".r":
-        return em.r_compat.r_function(file, name)
+        in_r: Callable[..., Any] = pkgutil.resolve_name("evtmean.r_compat:r_function")(file, name)
+        return in_r
     spec = importlib.util.spec_from_file_location("_user_estimators", file) if Path(file).is_file() else None
     if spec is None or spec.loader is None:
         raise InputError(

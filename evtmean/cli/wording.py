@@ -75,7 +75,9 @@ def _chance(probability: float) -> str:
 def index_in_words(row: Row) -> list[str]:
     """Sentences on which moments exist: by the default's probabilities, or else by the interval."""
     details, gamma, doubt = row.result.details, row.result.estimate, (1 - row.level) / 2
-    chances = {moment: details.get(f"probability_infinite_{moment}") for moment in ("mean", "variance")}
+    chances: dict[str, Any] = {
+        moment: details.get(f"probability_infinite_{moment}") for moment in ("mean", "variance")
+    }
     if None in chances.values():
         if gamma <= 0:
             return ["An index of 0 or below is not that of a heavy tail."]

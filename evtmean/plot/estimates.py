@@ -52,7 +52,8 @@ def intervals(
         (limits[:, 0] < view[0], view[0], "<"),
         (limits[:, 1] > view[1], view[1], ">"),
     ):
-        ax.plot(np.full(beyond.sum(), edge), places[beyond], arrow, color=COLOURS[0], clip_on=False)
+        across = np.full(beyond.sum(), edge)
+        ax.plot(across, places[beyond], arrow, color=COLOURS[0], clip_on=False, in_layout=False)
     ax.plot(np.where(np.isfinite(values), values, np.nan), places, "o", color=INK, markersize=5)
     for place in places[~np.isfinite(values)]:
         text = "no estimate" if np.isnan(values[place]) else "infinite"

@@ -91,7 +91,7 @@ class Plotted:
             data, self._remarks["fits at a k ignore the bound"] = self.without("bound"), None
         return function(data, method=method, nan_policy=self._nan_policy, **options)
 
-    def with_legend(self, ax: Axes, place: str = "best", columns: int = 1) -> Axes:
+    def with_legend(self, ax: Axes, place: Any = "best", columns: int = 1) -> Axes:
         remarks = ["bands allow for dependence"] * ("serial" in self.sample.known and bool(ax.collections))
         title = "\n".join([*remarks, *self._remarks]) or None
         style: dict[str, Any] = {"fontsize": "small", "title_fontsize": "x-small", "alignment": "left"}

@@ -6,6 +6,7 @@ from fractions import Fraction
 _SETTING = re.compile(r"(\w+)=([-+.\w]+)(?=[,)])")
 _FAMILY = re.compile(r"\b[A-Z][A-Za-z]+(?=\()")
 _FAMILIES = {"Frechet": "Fréchet", "LogGamma": "Log-gamma", "Garch": "GARCH", "Student": "Student’s t"}
+_FAMILIES |= {"MaxAutoregressive": "Max-autoregressive"}
 _SYMBOLS = {"gamma": "γ", "rho": "ρ", "alpha": "α", "beta": "β", "phi": "φ", "theta": "θ", "df": "ν"}
 _METHODS = {
     "auto": "Default",

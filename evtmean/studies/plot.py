@@ -142,15 +142,15 @@ def _draw_panels(
                 line = _draw(ax, curve, statistic, position)
                 line.set_label(_label([(curve, statistic)], labels.get(key[0], _literal(key[0]))))
                 drawn.setdefault(position, (line, []))[1].append((curve, statistic))
-        name = labels.get(law, _literal(law_name(law), 38 if len(axes) > 1 else 80))
+        name = labels.get(law, _literal(law_name(law), 30 if len(axes) > 1 else 80))
         lead = f"({letter}) " * (len(axes) > 1)
-        joint = "\n" if len(axes) > 1 and len(name.rpartition("\n")[2]) > 24 else ", "
+        joint = "\n" if len(axes) > 1 and len(name.rpartition("\n")[2]) > 18 else ", "
         ax.set_title(f"{lead}{name}{joint}$n$ = {n:,}", fontsize="medium")
         _label_axes(ax, rows, statistic)
     measure = _literal(measure_name(table["measure"].iloc[0]))
     if len(axes) == 1:
-        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if is_own_figure else {}
-        axes[0].legend(fontsize="small", **beside)
+        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
+        axes[0].legend(fontsize="small", **beside if is_own_figure else {})
         axes[0].set_title(
             f"{axes[0].get_title()}\n{measure} = {rows['truth'].iloc[0]:.5g}", fontsize="medium"
         )
@@ -221,4 +221,5 @@ def _label(curves: Sequence[tuple[pd.DataFrame, str]], name: str) -> str:
 
 
 def _literal(text: str, width: int = 48) -> str:
-    return textwrap.fill(text, width).replace("$", r"\$")
+    lines = textwrap.fill(text.replace(" = ", "\0"), width - 2 * min(text.count(" = "), 2))
+    return lines.replace("\0", " = ").replace("$", r"\$")
