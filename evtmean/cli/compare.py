@@ -1,6 +1,5 @@
 """``evtmean compare``."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -120,10 +119,8 @@ def compared(
         except InputError as error:
             # The other kind is an extra, and not every pair of means has a ratio.
             if each == kind:
-                named = dict(zip(("first", "second"), names, strict=True))
-                message = re.sub(
-                    "the (first|second) sample", lambda at: f'group "{named[at[1]]}"', str(error)
-                )
+                message = str(error).replace("the first sample", f'group "{names[0]}"')
+                message = message.replace("the second sample", f'group "{names[1]}"')
                 raise InputError(message) from None
 
     def mean_of(position: int, row: Row) -> Row:

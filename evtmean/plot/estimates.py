@@ -89,6 +89,10 @@ def _view(values: Any, limits: Any) -> tuple[float, float]:
     shown = shown if len(shown) else np.append(limits[np.isfinite(limits)], 0.0)
     arms = np.abs(limits - values[:, None])
     reach = 4 * max(np.ptp(shown), np.median(arms[np.isfinite(arms)]) if np.isfinite(arms).any() else 0)
-    shown = np.append(shown, limits[(limits > shown.min() - reach) & (limits < shown.max() + reach)])
+    limits = limits[~np.isnan(limits)]
+    near = (limits > shown.min() - reach) & (limits < shown.max() + reach)
+    # An interval that is cut off still gets room to show that it is a long one.
+    cut = limits[~near].clip(shown.min() - reach / 3, shown.max() + reach / 3)
+    shown = np.concatenate([shown, limits[near], cut])
     margin = 0.08 * np.ptp(shown) or 0.1 * abs(shown[0]) or 1.0
     return shown.min() - margin, shown.max() + margin

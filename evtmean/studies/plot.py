@@ -80,14 +80,16 @@ def plot_study(
 
 
 def study_figure(
-    table: pd.DataFrame, statistics: Sequence[str] = ("median_bias", "median_error", "coverage")
+    table: pd.DataFrame,
+    statistics: Sequence[str] = ("median_bias", "median_error", "coverage"),
+    labels: Mapping[str, str] | None = None,
 ) -> "Figure":
     """Return a figure, unknown to pyplot, of those of the statistics that have values."""
     from matplotlib.figure import Figure
 
     table, figure = checked_table(table), Figure()
     panels, columns = _panels(table, [name for name in statistics if table[name].notna().any()] or "failed")
-    _draw_panels(_grid(figure, len(panels), columns), table, panels, {}, is_own_figure=True)
+    _draw_panels(_grid(figure, len(panels), columns), table, panels, labels or {}, is_own_figure=True)
     return figure
 
 
@@ -134,6 +136,8 @@ def _draw_panels(
     # A fixed k and each rule make separate curves, styled alike in every plot of one table.
     keys = list(dict.fromkeys(_curve_keys(table)))
     drawn: dict[int, tuple[Any, list[tuple[pd.DataFrame, str]]]] = {}
+    laws = {law: labels.get(law, _literal(law_name(law), 30 if axes[1:] else 80)) for law, _, _ in panels}
+    joint = "\n" if axes[1:] and max(map(len, laws.values())) > 18 else ", "
     for letter, ax, (law, n, statistic) in zip(itertools.cycle(string.ascii_lowercase), axes, panels):
         rows = table[(table["law"] == law) & (table["n"] == n)]
         for position, key in enumerate(keys):
@@ -142,10 +146,7 @@ def _draw_panels(
                 line = _draw(ax, curve, statistic, position)
                 line.set_label(_label([(curve, statistic)], labels.get(key[0], _literal(key[0]))))
                 drawn.setdefault(position, (line, []))[1].append((curve, statistic))
-        name = labels.get(law, _literal(law_name(law), 30 if len(axes) > 1 else 80))
-        lead = f"({letter}) " * (len(axes) > 1)
-        joint = "\n" if len(axes) > 1 and len(name.rpartition("\n")[2]) > 18 else ", "
-        ax.set_title(f"{lead}{name}{joint}$n$ = {n:,}", fontsize="medium")
+        ax.set_title(f"({letter}) " * (len(axes) > 1) + f"{laws[law]}{joint}$n$ = {n:,}", fontsize="medium")
         _label_axes(ax, rows, statistic)
     measure = _literal(measure_name(table["measure"].iloc[0]))
     if len(axes) == 1:

@@ -28,6 +28,7 @@ _LAWS = {
 def rerun(*, replicates: int = 500, **running: Any) -> Reproduction:
     estimators = {kernel: f"woodroofe(kernel={kernel})" for kernel in _KERNELS}
     study = simulate(_LAWS, _N, estimators, k=_KS, measure="tail-index", replicates=replicates, **running)
+    in_symbols = {law: law.replace("rho = -", "ρ = −").replace("gamma2", "γ₂") for law in study["law"]}
     return Reproduction(
         'Benchaira, Meraghni and Necir, "Kernel estimation of the tail index of a right-truncated '
         'Pareto-type distribution"',
@@ -37,7 +38,7 @@ def rerun(*, replicates: int = 500, **running: Any) -> Reproduction:
         "median bias and the median absolute error; 'bias se' is the largest Monte Carlo error in the row.",
         {law: _side_by_side(study[study["law"] == law]) for law in _LAWS},
         _findings(study),
-        {"kernels": partial(study_figure, study, ("median_bias", "median_error"))},
+        {"kernels": partial(study_figure, study, ("median_bias", "median_error"), in_symbols)},
         study,
     )
 
