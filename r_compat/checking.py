@@ -10,7 +10,7 @@ import numpy as np
 import evtmean as em
 from evtmean.arrays import Floats
 from evtmean.data.inputs import as_column
-from evtmean.data.sample import Sample
+from evtmean.data.prepare import as_sample
 from evtmean.notes import Notes
 from evtmean.tail.product_limit import Pairs
 
@@ -70,7 +70,7 @@ def crosscheck(
 
 def _checked(x: Any, y: Any, nan_policy: str) -> tuple[Floats, Floats | None]:
     if y is None:
-        return Sample.of(x, nan_policy, Notes()).values, None
+        return as_sample(x, nan_policy, Notes()).values, None
     x, y = as_column(x), as_column(y, "y")
     Pairs.of(x, y, nan_policy, Notes())
     complete = ~(np.isnan(x) | np.isnan(y))

@@ -1,5 +1,6 @@
 """Our side of the comparisons with R packages, live or recorded, in each package's convention."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from evtmean.tail.statistics import TailAtK
 from .oracle import NotComparable
 
 BEYOND = 1e-4
+CENSORING = "z <- pmin(x, 2 * rev(x)); censored <- x > z; "
 # The kinds of note by which evtmean says that a published formula broke down, and that it used another.
 _FALLBACKS = {"broke-down-left", "broke-down-right", "rho", "in-body", "undefined"}
 
@@ -40,6 +42,79 @@ def moment(x: Floats, k: int) -> float:
 
 def corrected_hill(x: Floats, k: int) -> float:
     return as_published(em.tail_index(x, method="corrected-hill", k=k))
+
+
+def mean_of_order_p(x: Floats, k: int) -> float:
+    return as_published(em.tail_index(x, method="mean-of-order-p", p=0.5, k=k))
+
+
+def trimmed_hill(x: Floats, k: int, trim: int) -> float:
+    return as_published(em.tail_index(x, method="trimmed-hill", trim=trim, k=k))
+
+
+def pickands(x: Floats, k: int) -> float:
+    return as_published(em.tail_index(x, method="pickands", k=k))
+
+
+def extended_pareto(x: Floats, k: int) -> list[float]:
+    """gamma and delta, at rho = -1."""
+    fit = em.tail_index(x, method="epd", rho=-1, k=k)
+    return [as_published(fit), fit.details["delta"]]
+
+
+def pickands_in_turn(x: Floats, k: int) -> float:
+    if k < 12 or len(np.unique(np.sort(x)[-k:])) < k:
+        raise NotComparable(
+            "The package's running mean needs k of 12 or more, and no ties among those values."
+        )
+    return pickands(x, k)
+
+
+def small_extended_pareto(x: Floats, k: int) -> list[float]:
+    if len(x) > 10_000:
+        raise NotComparable("ReIns::EPD is run on up to 10,000 values: its time grows as n^2.")
+    return extended_pareto(x, k)
+
+
+def threshold_at(x: Floats, k: int) -> float:
+    return float(np.partition(x, -k - 1)[-k - 1])
+
+
+def generalized_pareto(x: Floats, threshold: float) -> list[float]:
+    """The shape, and the scale in units of the threshold."""
+    fit = em.tail_index(x, method="gpd", threshold=threshold)
+    if not fit.estimate > 0 or fit.k < 20:
+        raise NotComparable(
+            "R's search of the likelihood is sure only for a heavy tail of 20 values or more."
+        )
+    return [as_published(fit), fit.details["scale"] / threshold]
+
+
+def with_generalized_pareto(
+    measure: Callable[..., em.Estimate], x: Floats, threshold: float, *at: float
+) -> float:
+    shape, _ = generalized_pareto(x, threshold)
+    if measure is not em.quantile and shape > 0.9:
+        raise NotComparable("Near or beyond a shape of 1, the optimiser's error swamps the mean.")
+    return as_published(measure(x, *at, method="gpd", threshold=threshold, tail="right"))
+
+
+def censored(x: Floats) -> em.Data:
+    """The sample, censored at twice the values in reverse order. R makes the same from `CENSORING`."""
+    return em.Data(np.minimum(x, 2 * x[::-1]), censored=x > 2 * x[::-1])
+
+
+def censored_hill(x: Floats, k: int) -> float:
+    data = censored(x)
+    assert data.censored is not None
+    at_threshold = data.censored[data.x == threshold_at(data.x, k)]
+    if at_threshold.size > 1:
+        raise NotComparable("Values are tied at the threshold, and the packages differ in which they take.")
+    return as_published(em.tail_index(data, k=k))
+
+
+def serial_hill(x: Floats, k: int) -> em.Estimate:
+    return em.tail_index(em.Data(x, serial=True), k=k)
 
 
 def rho(x: Floats) -> float:
@@ -76,6 +151,19 @@ def excess_premium(x: Floats, n: int, k: int) -> float:
     """E max(X - threshold, 0), with the threshold's level taken as (k+1)/(n+1)."""
     shortfall = em.expected_shortfall(x, 1 - k / n, method="weissman", k=k, tail="right")
     return (k + 1) / (n + 1) * (_finite(shortfall) - float(shortfall.tails[0].threshold))
+
+
+def pareto_layer(x: Floats, k: int, attachment: float, limit: float) -> float:
+    return _finite(em.layer_premium(x, attachment, limit, method="weissman", k=k, tail="right"))
+
+
+def pareto_chance(x: Floats, k: int, level: float) -> float:
+    return as_published(em.exceedance_probability(x, level, method="weissman", k=k, tail="right"))
+
+
+def plus_one(n: int, k: int) -> float:
+    """What is linear in the threshold's level grows by this when k/n becomes (k+1)/(n+1)."""
+    return (k + 1) / (n + 1) / (k / n)
 
 
 def peng_mean(x: Floats, k: int) -> float:

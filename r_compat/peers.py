@@ -1,6 +1,12 @@
 """Oracles in other people's R packages, on the user's data."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
+
+import numpy as np
+
+import evtmean as em
 
 from . import counterparts as ours
 from .oracle import Oracle
@@ -26,6 +32,28 @@ def _survfit(options: str = "") -> str:
 
 _CDF = "rev(c(1, head(f$surv, -1)))"
 
+_GPD = (
+    "t <- sort(x)[n - k]; f <- evd::fpot(x / t, 1, std.err = FALSE, start = list(scale = 1, shape = 0.5), "
+    "method = 'Nelder-Mead', control = list(reltol = 1e-15, maxit = 5000)); "
+    "g <- f$estimate[['shape']]; s <- f$estimate[['scale']]; "
+)
+_optimised = partial(
+    _peer,
+    tolerance=1e-4,
+    convention="The tail is the values above X(n-k), in its units. R's side is an optimiser's.",
+)
+_censored = partial(
+    _peer,
+    data="positive",
+    convention="Each value is censored at twice its counterpart in the reversed sample.",
+)
+_KAPLAN_MEIER = ours.CENSORING + "f <- survival::survfit(survival::Surv(z, !censored) ~ 1, timefix = FALSE); "
+
+
+def _over_threshold(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda x, k: function(x, ours.threshold_at(x, k))
+
+
 _DEBIAN = (
     _index("Hill", "1 / laeken::thetaHill(x, k)", ours.hill, convention=_ALPHA),
     _index("moment", "1 / laeken::thetaMoment(x, k)", ours.moment, convention=_ALPHA),
@@ -42,6 +70,64 @@ _DEBIAN = (
         ours.peng_mean,
         scale=ours.typical_size,
         convention="The index and the Pareto mean are the packages'. The sum that joins them is ours.",
+    ),
+    _optimised("GPD shape, scale", _GPD + "c(g, s)", _over_threshold(ours.generalized_pareto), scale=1.0),
+    _optimised(
+        "GPD quantile",
+        _GPD + "t * evd::qgpd(1e-4 / f$pat, 1, s, g, lower.tail = FALSE)",
+        _over_threshold(lambda x, t: ours.with_generalized_pareto(em.quantile, x, t, 1 - ours.BEYOND)),
+    ),
+    _optimised(
+        "Johansson's mean, in parts",
+        _GPD + "sum(x[x <= t]) / n + f$pat * t * (1 + s / (1 - g))",
+        _over_threshold(partial(ours.with_generalized_pareto, em.mean)),
+        scale=ours.typical_size,
+    ),
+    _index(
+        "Pickands",
+        "m <- k %/% 4; total <- function(m) m * fExtremes::shaparmPickands(-x, p = (4 * m + 0.5) / n, "
+        "xiRange = c(-Inf, Inf), doplot = FALSE, plottype = 'upper')$xi[1]; total(m) - total(m - 1)",
+        ours.pickands_in_turn,
+        convention="The package averages the estimates up to m = k/4; the call recovers the last.",
+        tolerance=1e-9,
+        data="positive",
+    ),
+    _peer(
+        "layer beyond the threshold",
+        "t <- sort(x)[n - k]; t * k / n * diff(actuar::levpareto1(c(2, 5), laeken::thetaHill(x, k), 1))",
+        lambda x, k: ours.pareto_layer(x, k, 2 * ours.threshold_at(x, k), 3 * ours.threshold_at(x, k)),
+        convention="From 2 to 5 times the threshold: the difference of two limited means.",
+    ),
+    _peer(
+        "chance beyond the threshold",
+        "k / n * actuar::ppareto1(5, laeken::thetaHill(x, k), 1, lower.tail = FALSE)",
+        lambda x, k: ours.pareto_chance(x, k, 5 * ours.threshold_at(x, k)),
+        convention="Of a value above 5 times the threshold.",
+    ),
+    _peer(
+        "empirical layer",
+        "diff(actuar::elev(x)(c(1, 3) * median(x)))",
+        lambda x: em.layer_premium(x, np.median(x), 2 * np.median(x), method="empirical"),
+        data="positive",
+    ),
+    _censored(
+        "censored Hill",
+        ours.CENSORING + "t <- sort(z)[n - k]; exp(coef(survival::survreg(survival::Surv(log(z / t), "
+        "!censored) ~ 1, subset = z > t, dist = 'exponential', rel.tolerance = 1e-12)))",
+        ours.censored_hill,
+        tolerance=1e-8,
+    ),
+    _censored(
+        "Kaplan-Meier survival",
+        _KAPLAN_MEIER + "summary(f, times = median(z))$surv",
+        lambda x: em.exceedance_probability(
+            ours.censored(x), np.median(ours.censored(x).x), method="empirical"
+        ),
+    ),
+    _censored(
+        "Kaplan-Meier limited mean",
+        _KAPLAN_MEIER + "summary(f, rmean = median(z))$table[['rmean']]",
+        lambda x: em.layer_premium(ours.censored(x), 0, np.median(ours.censored(x).x), method="empirical"),
     ),
     _peer(
         "risk sets",
@@ -89,6 +175,15 @@ _CRAN = (
         convention=f"{_PLUS_ONE} Ours is that level times the expected shortfall less the threshold. "
         "x is rescaled, since the package's powers of it can overflow.",
     ),
+    _cran_index(
+        "EPD gamma, delta",
+        "e <- ReIns::EPD(x / sort(x)[n - k], rho = -1); c(e$gamma[k], e$kappa[k])",
+        ours.small_extended_pareto,
+        convention=f"The linearized fit, whose kappa is our delta. {_RESCALED}",
+    ),
+    _censored("censored Hill", ours.CENSORING + "ReIns::cHill(z, censored)$gamma1[k]", ours.censored_hill),
+    _cran_index("mean of order 0.5", "evt0::mop(x, k, 0.5, 'MOP')$EVI", ours.mean_of_order_p),
+    _cran_index("trimmed Hill", "mev::shape.trimhill(x, k, k0 = 1)", partial(ours.trimmed_hill, trim=1)),
     _cran_index("Hill", "evt0::mop(x, k, 0, 'MOP')$EVI", ours.hill),
     _cran_index(
         "moment", "evt0::other.EVI(x / sort(x)[n - k], k, 'MO')$EVI", ours.moment, convention=_RESCALED

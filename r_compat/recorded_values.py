@@ -1,4 +1,4 @@
-"""Compare with values that R packages returned on three bundled samples. This needs no R."""
+"""Compare with values that R packages returned on bundled samples. This needs no R."""
 
 import csv
 import re
@@ -43,9 +43,31 @@ _COUNTERPARTS: dict[str, Callable[..., Any]] = {
     "peng_mean_composed": ours.peng_mean,
     "k_amse": ours.amse_k,
     "k_path_stability_tea": ours.stability_k,
+    "mean_of_order_0.5": ours.mean_of_order_p,
+    "trimmed_hill_3": partial(ours.trimmed_hill, trim=3),
+    "trimmed_hill_outlier": lambda x, k: ours.trimmed_hill(np.append(x, 1e9), k, trim=1),
+    "pickands": ours.pickands,
+    "epd_gamma": lambda x, k: ours.extended_pareto(x, k)[0],
+    "epd_delta": lambda x, k: ours.extended_pareto(x, k)[1],
+    "gpd_shape_over_10": lambda x: ours.generalized_pareto(x, 10)[0],
+    "gpd_scale_over_10": lambda x: 10 * ours.generalized_pareto(x, 10)[1],
+    "gpd_quantile_over_10": lambda x: ours.with_generalized_pareto(em.quantile, x, 10, 0.999),
+    "gpd_shortfall_over_10": lambda x: ours.with_generalized_pareto(em.expected_shortfall, x, 10, 0.999),
+    "layer_200_xs_300_plus1": lambda x, n, k: ours.plus_one(n, k) * ours.pareto_layer(x, k, 300, 200),
+    "chance_300_plus1": lambda x, n, k: ours.plus_one(n, k) * ours.pareto_chance(x, k, 300),
+    "censored_hill": ours.censored_hill,
+    "serial_hill": lambda x, k: ours.serial_hill(-x, k),
+    "serial_hill_error": lambda x, k: ours.serial_hill(-x, k).standard_error,
     "risk_set": _from_top("at_risk", "lynden-bell", 0),
     "lynden_bell_cdf": _from_top("cdf", "lynden-bell", 1),
     "woodroofe_cdf": _from_top("cdf", "woodroofe", 1),
+}
+# The rest agree to rounding.
+_TOLERANCES = {
+    # evir's optimiser stops a little short of the maximum.
+    **{name: 5e-3 for name in _COUNTERPARTS if name.startswith("gpd")},
+    # Two ways to allow for dependence, each with a sampling error of its own.
+    "serial_hill_error": 0.2,
 }
 
 
@@ -62,6 +84,8 @@ def _counterpart(quantity: str) -> Callable[..., Any]:
 
 @cache
 def _columns(sample: str) -> Floats:
+    if sample in em.datasets.__all__:
+        return np.atleast_2d(getattr(em.datasets, sample)())
     return np.loadtxt(RECORDED / f"{sample}.csv", delimiter=",", skiprows=1, ndmin=2).T
 
 
@@ -80,7 +104,7 @@ def arguments_of(record: dict[str, str]) -> dict[str, Any]:
 
 
 def crosscheck_recorded() -> Crosscheck:
-    """Compare evtmean with values recorded from ReIns, evt0, tea, evir, Expectrem and others, without R.
+    """Compare evtmean with values recorded from ReIns, evt0, tea, evir, mev and others, without R.
 
     Each row is one R call, over all the samples and values of k at which it was recorded. The samples are
     bundled, so this checks the installation and says nothing about your data.
@@ -96,7 +120,7 @@ def crosscheck_recorded() -> Crosscheck:
             package=package,
             version=version,
             evidence="recorded",
-            tolerance=1e-10,
+            tolerance=_TOLERANCES.get(quantity, 1e-10),
         )
         here = np.concatenate([apply_to(_counterpart(quantity), arguments_of(record)) for record in group])
         rows.append(row.judged(np.array([float(record["value"]) for record in group]), here))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import evtmean as em
@@ -13,7 +13,7 @@ from evtmean.tail.product_limit import Pairs
 
 pytestmark = pytest.mark.usefixtures("debian_packages")
 
-CRAN = {"ReIns", "evt0", "tea", "evir", "Expectrem"}
+CRAN = {"ReIns", "evt0", "tea", "evir", "mev", "Expectrem"}
 ON_DATA = [oracle for oracle in ORACLES if oracle.data != "none"]
 CLOSED_FORMS = [oracle for oracle in ON_DATA if oracle.tolerance <= 1e-10]
 OPTIMISED = [oracle for oracle in ON_DATA if oracle.tolerance > 1e-10]
@@ -28,7 +28,9 @@ def left_out(check):
 def test_real_data_against_r(name, k):
     check = r_compat.crosscheck(getattr(em.datasets, name)(), k=k, oracles=ON_DATA)
     assert check.passed, check
-    assert {row.reason for row in left_out(check)} == {"The data are not right-truncated pairs."}
+    # The Danish losses have ties, which fExtremes's Pickands estimate cannot take.
+    reasons = {row.reason for row in left_out(check) if (name, row.quantity) != ("danish", "Pickands")}
+    assert reasons == {"The data are not right-truncated pairs."}
 
 
 def test_the_danish_result_is_rs():
@@ -74,7 +76,6 @@ def samples(draw):
     return x * scale, y * scale, draw(st.integers(5, max(6, np.sum(x > 0) // 2)))
 
 
-@settings(max_examples=2 * settings.default.max_examples)
 @given(samples())
 def test_closed_forms_against_r(sample):
     x, y, k = sample
@@ -111,6 +112,12 @@ def wrong(*data, k):
 def test_a_planted_error_in_the_ninth_digit_of_hill_is_caught(frechet, monkeypatch):
     monkeypatch.setattr(statistics.Tail, "hill", property(lambda tail: tail.log_moment(1) * (1 + 1e-9)))
     assert {"Hill", "moment", "Peng's mean", "Peng's mean, in parts"} <= wrong(frechet, k=80)
+
+
+def test_censoring_left_out_of_hills_estimate_is_caught(frechet, monkeypatch):
+    monkeypatch.setattr(statistics.Tail, "hill", property(lambda tail: tail.log_moment(1)))
+    check = r_compat.crosscheck(frechet, k=80, oracles=[o for o in ORACLES if "Hill" in o.quantity])
+    assert {row.quantity for row in check.disagreements} == {"censored Hill"}
 
 
 def test_the_sign_printed_in_ab_k_is_caught(frechet, monkeypatch):

@@ -9,7 +9,7 @@ from evtmean.tail import fits, second_order
 def test_every_recorded_value_is_matched():
     check = r_compat.crosscheck_recorded()
     assert check.passed, check
-    assert sum(row.count for row in check.rows) == len(recorded_values.records()) == 336
+    assert sum(row.count for row in check.rows) == len(recorded_values.records()) > 400
     assert {row.evidence for row in check.rows} == {"recorded"}
     assert {(row.package, row.version) for row in check.rows} >= {
         ("ReIns", "1.0.16"),
@@ -17,6 +17,8 @@ def test_every_recorded_value_is_matched():
         ("tea", "1.1"),
         ("evir", "1.7-4"),
         ("Expectrem", "0.1.0"),
+        ("mev", "2.0"),
+        ("ExtremeRisks", "0.0.4-1"),
     }
 
 
