@@ -13,7 +13,7 @@ from evtmean.tail.product_limit import ProductLimit
 from .embedding import running_r
 from .report import Crosscheck
 
-_LARGEST_R_INTEGER = 2**31 - 1
+LARGEST_R_INTEGER = 2**31 - 1
 
 
 class Columns(dict[str, list[Any]]):
@@ -39,6 +39,8 @@ def unpacked(value: Any, confidence_level: float = 0.95) -> Any:
     if isinstance(value, Mapping):
         return {str(name): unpacked(item, confidence_level) for name, item in value.items()}
     if hasattr(value, "isna"):  # a pandas column, whose missing values come in several types
+        if not value.isna().any() and (value.dtype.kind in "fiub" or value.dtype == "str"):
+            return value.tolist()
         value = [None if missing else item for item, missing in zip(value, value.isna(), strict=True)]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
@@ -95,7 +97,7 @@ def _vector(items: list[Any], robjects: Any) -> Any:
         kind, missing = robjects.BoolVector, robjects.NA_Logical
     elif all(isinstance(item, str) for item in present):
         kind, missing = robjects.StrVector, robjects.NA_Character
-    elif all(isinstance(item, int) and abs(item) <= _LARGEST_R_INTEGER for item in present):
+    elif all(isinstance(item, int) and abs(item) <= LARGEST_R_INTEGER for item in present):
         kind, missing = robjects.IntVector, robjects.NA_Integer
     elif all(isinstance(item, numbers.Real) for item in present):
         kind, missing = robjects.FloatVector, robjects.NA_Real

@@ -1,7 +1,8 @@
-"""A function in a user's R file, as an estimator for `evtmean.studies`."""
+"""A user's R function, as an estimator."""
 
 import hashlib
 import inspect
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,18 @@ from . import session
 _PASSED_ON = ("y", "k", "p", "r")
 
 
-@dataclass(frozen=True)
-class RFunction:
-    """It holds no R object, so it can travel to a worker, which starts an R of its own."""
+@dataclass(frozen=True, eq=False)
+class FromR(ABC):
+    """An R function that looks like a Python one. After the sample it ``takes`` and ``needs`` some names."""
 
-    file: str
-    digest: str
     name: str
     takes: tuple[str, ...]
     needs: tuple[str, ...]
+    # What a checkpoint knows the code by.
+    digest: str
+
+    @abstractmethod
+    def values(self, x: Any, **given: Any) -> list[float]: ...
 
     @property
     def __name__(self) -> str:
@@ -33,23 +37,34 @@ class RFunction:
     def __signature__(self) -> inspect.Signature:
         make = inspect.Parameter
         named = [
-            make(name, make.KEYWORD_ONLY, default=make.empty if name in self.needs else None)
-            for name in (*self.takes, "rng")
+            make(name, make.POSITIONAL_OR_KEYWORD, default=make.empty if name in self.needs else None)
+            for name in sorted(self.takes, key=lambda name: name not in self.needs)
         ]
-        return inspect.Signature([make("x", make.POSITIONAL_ONLY), *named])
+        return inspect.Signature([make("x", make.POSITIONAL_OR_KEYWORD), *named])
 
-    def __call__(self, x: Any, /, *, rng: Any = None, **given: Any) -> float | tuple[float, ...]:
-        values = {"x": x, "n": len(x)} | {name: value for name, value in given.items() if value is not None}
+    def __call__(self, x: Any, k: Any = None, **others: Any) -> float | tuple[float, ...]:
+        given = {name: value for name, value in {"k": k, **others}.items() if value is not None}
+        found = self.values(x, **given)
+        if len(found) not in (1, 3):
+            raise InputError(
+                f"{self.name} returned {len(found)} numbers. Return one, or c(estimate, low, high)."
+            )
+        return found[0] if len(found) == 1 else tuple(found)
+
+
+@dataclass(frozen=True, eq=False)
+class RFunction(FromR):
+    """It holds no R object, so it can travel to a worker, which starts an R of its own."""
+
+    file: str
+
+    def values(self, x: Any, rng: Any = None, **given: Any) -> list[float]:
         seed = int(np.random.default_rng(rng).integers(2**31 - 1))
+        bound = {"x": x, "n": len(x), **given}
         try:
-            numbers = session.attempt("run_seeded", self.file, self.digest, self.name, values, seed)
+            return session.attempt("run_seeded", self.file, self.digest, self.name, bound, seed)
         except session.RError as error:
             raise InputError(f"R stopped: {error}") from None
-        if len(numbers) not in (1, 3):
-            raise InputError(
-                f"{self.name} returned {len(numbers)} numbers. Return one, or c(estimate, low, high)."
-            )
-        return tuple(numbers) if len(numbers) == 3 else float(numbers[0])
 
 
 def r_function(file: str | Path, name: str) -> RFunction:
@@ -62,9 +77,11 @@ def r_function(file: str | Path, name: str) -> RFunction:
     path = Path(file).absolute()
     if not path.is_file():
         raise InputError(f"{str(file)!r:.80} is not a file. Give the path of an R file.")
-    found = (str(path), hashlib.sha256(path.read_bytes()).hexdigest()[:12], name)
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
     try:
-        takes, needs = (session.attempt("arguments_of", *found, required) for required in (False, True))
+        takes, needs = (
+            session.attempt("arguments_of", str(path), digest, name, required) for required in (False, True)
+        )
     except session.RUnavailableError as error:
         raise InputError(f"{file} cannot be run: {error}") from None
     except session.RError as error:
@@ -74,4 +91,5 @@ def r_function(file: str | Path, name: str) -> RFunction:
             f"The function {name} needs {' and '.join(unknown)}, which a study cannot supply. After the "
             f"sample it may take n, {', '.join(_PASSED_ON)}, by those names; give the rest defaults."
         )
-    return RFunction(*found, tuple(each for each in takes if each in _PASSED_ON), tuple(needs))
+    offered = (*(each for each in takes if each in _PASSED_ON), "rng")
+    return RFunction(name, offered, tuple(needs), digest, str(path))

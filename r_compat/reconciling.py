@@ -65,9 +65,9 @@ _Ours = Callable[[Floats, int, float | None, float], float]
 def _formula(text: str, r: float | None) -> _Ours:
     from evtmean.verify import estimator, fraction
 
-    from .formulas import read_formula
+    from .serving.formulas import read_formula
 
-    expression = read_formula(text, ["p", "r"])
+    expression = read_formula(text)
     names = {symbol.name for symbol in expression.free_symbols}
 
     def ours(x: Floats, k: int, p: float | None, share: float) -> float:

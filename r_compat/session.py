@@ -46,7 +46,7 @@ def _in_r(value: Any, robjects: Any) -> Any:
     if isinstance(value, Mapping):
         vector = robjects.rinterface.FloatSexpVector.from_memoryview
         return robjects.ListVector(
-            {name: vector(memoryview(np.array(item, dtype=float).ravel())) for name, item in value.items()}
+            {name: vector(np.array(item, dtype=float).ravel().data) for name, item in value.items()}
         )
     return robjects.StrVector(value) if isinstance(value, list) else value
 

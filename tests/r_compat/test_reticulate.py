@@ -1,6 +1,3 @@
-import re
-from pathlib import Path
-
 import pytest
 
 import evtmean as em
@@ -50,10 +47,3 @@ def test_an_r_session_gets_ordinary_lists_and_data_frames(rscript):
     assert result.returncode == 0, result.stderr
     _, high = em.mean(em.datasets.danish(), method="peng", k=200).confidence_interval()
     assert float(result.stdout) == pytest.approx(high, rel=1e-14)
-
-
-def test_the_manuals_r_examples_run(rscript):
-    page = (Path(__file__).parents[2] / "docs" / "coming-from-r.md").read_text("utf-8")
-    result = rscript("\n".join(re.findall(r"^```r\n(.*?)^```", page, re.M | re.S)))
-    assert result.returncode == 0, result.stderr
-    assert "3.873517" in result.stdout

@@ -1,0 +1,4 @@
+library(testthat)
+library(evtmean)
+
+test_check("evtmean")
