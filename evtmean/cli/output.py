@@ -7,7 +7,9 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +17,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from evtmean.files import spreadsheet_text
-from evtmean.files import write_whole as write_whole
+from evtmean.errors import InputError
+from evtmean.files import spreadsheet_text, write_whole
 
 # Markup is off, so that a user's text stays text. Style with `style=` or `rich.text.Text`.
 console = Console(markup=False, emoji=False, highlight=False)
@@ -92,3 +94,17 @@ def as_csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
         for row in itertools.chain([headings], rows)
     )
     return text.getvalue()
+
+
+@contextmanager
+def written_first(files: Mapping[Path, Callable[[], str | bytes]]) -> Iterator[None]:
+    """Write files before what is printed. One that fails costs neither the others nor the printing."""
+    failures = []
+    for path, content in files.items():
+        try:
+            write_whole(path, content())
+        except InputError as error:
+            failures.append(str(error))
+    yield
+    if failures:
+        raise InputError(" ".join(failures))

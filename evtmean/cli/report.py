@@ -57,7 +57,7 @@ def report(
             if group:
                 raise
             means[0].failures.append(f"The two groups cannot be compared: {error}")
-    typed = vars(data) | vars(fit) | vars(known) | vars(questions)
+    typed = vars(data) | vars(fit) | vars(known) | vars(questions) | {"scheduler": None}
     command = _command(typed | {"group": group, "interval": interval, "confidence_level": confidence_level})
     contents = Contents(loaded, means, risks, comparison, options, questions.rate, command)
     write_whole(output, page(contents))

@@ -1,15 +1,17 @@
 """``evtmean reproduce``: the papers' simulations, rerun against the exact truth."""
 
 import math
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from evtmean.cli.options import Json
-from evtmean.cli.output import console, new_table, print_json, print_notes
+from evtmean.cli.output import console, new_table, print_json, print_notes, written_first
 from evtmean.cli.simulate import Jobs, Seed, picture, records
-from evtmean.files import check_outputs, make_folder, write_whole
+from evtmean.files import check_outputs, make_folder
 from evtmean.options import one_of
 
 if TYPE_CHECKING:
@@ -45,25 +47,25 @@ def reproduce(
         for name in names:
             check_outputs(*list(figures.glob(f"{name}-*.png")) or [figures / f"{name}-figure.png"])
     report = {}
-    for name in names:
-        result = known.reproduce(name, replicates=replicates, full=full, rng=seed, n_jobs=n_jobs)
-        saved = _save_figures(result, figures, name) if figures else []
+    with ExitStack() as stack:
+        for name in names:
+            result = known.reproduce(name, replicates=replicates, full=full, rng=seed, n_jobs=n_jobs)
+            drawings = {
+                figures / f"{name}-{title}.png": partial(picture, draw, "png")
+                for title, draw in result.figures.items()
+                if figures
+            }
+            stack.enter_context(written_first(drawings))
+            saved = list(map(str, drawings))
+            if json:
+                report[name] = _as_dict(result) | {"figures": saved}
+                continue
+            _show(result)
+            if result.figures:
+                where = f"Saved {', '.join(saved)}" if saved else "To save the figures, add --figures FOLDER."
+                console.print(f"{where}\n", soft_wrap=True)
         if json:
-            report[name] = _as_dict(result) | {"figures": saved}
-            continue
-        _show(result)
-        if result.figures:
-            where = f"Saved {', '.join(saved)}" if saved else "To save the figures, add --figures FOLDER."
-            console.print(f"{where}\n", soft_wrap=True)
-    if json:
-        print_json(report)
-
-
-def _save_figures(result: "Reproduction", folder: Path, paper: str) -> list[str]:
-    drawings = {folder / f"{paper}-{name}.png": draw for name, draw in result.figures.items()}
-    for path, draw in drawings.items():
-        write_whole(path, picture(draw(), path))
-    return list(map(str, drawings))
+            print_json(report)
 
 
 def _as_dict(result: "Reproduction") -> dict[str, Any]:

@@ -20,9 +20,10 @@ from evtmean.cli.output import (
     print_json,
     print_notes,
     printable,
+    written_first,
 )
 from evtmean.errors import EvtmeanWarning, InputError
-from evtmean.files import check_outputs, write_whole
+from evtmean.files import check_outputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -159,37 +160,27 @@ def simulate(
         kept = "Run the same command to resume." if checkpoint else "With --checkpoint, a study can resume."
         error_console.print(f"Interrupted. {kept}")
         raise typer.Exit(130) from None
-    contents: list[tuple[Path | None, Callable[[Path], str | bytes]]] = [
-        (csv, lambda _: as_csv(table.columns, (row.values() for row in records(table)))),
-        (latex, lambda _: studies.to_latex(table)),
-        (plot, lambda path: picture(study_figure(table), path)),
-    ]
-    # A file that cannot be written must not cost the other files, nor the printed table.
-    unwritten = []
-    for path, content in contents:
-        try:
-            if path:
-                write_whole(path, content(path))
-        except InputError as error:
-            unwritten.append(str(error))
-    if json:
-        print_json(records(table))
-    else:
-        _show(table)
-    for warning in caught:
-        error_console.print(f"Warning: {printable(str(warning.message))}", style="yellow", soft_wrap=True)
-    if unwritten:
-        raise InputError(" ".join(unwritten))
+    contents: dict[Path | None, Callable[[], str | bytes]] = {
+        csv: lambda: as_csv(table.columns, (row.values() for row in records(table))),
+        latex: lambda: studies.to_latex(table),
+        plot: lambda: picture(lambda: study_figure(table), plot.suffix[1:].lower() if plot else ""),
+    }
+    with written_first({path: content for path, content in contents.items() if path}):
+        if json:
+            print_json(records(table))
+        else:
+            _show(table)
+        for text in (printable(str(warning.message)) for warning in caught):
+            error_console.print(f"Warning: {text}", style="yellow", soft_wrap=True)
 
 
 def records(table: "pd.DataFrame") -> list[dict[Any, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def picture(figure: "Figure", path: Path) -> bytes:
-    """The figure in the format that the file's ending names."""
+def picture(draw: Callable[[], "Figure"], form: str) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
+    draw().savefig(content, format=form, dpi=110)
     return content.getvalue()
 
 

@@ -15,7 +15,8 @@ from ..data.sample import EVERYTHING, MIN_SIZE, UNBOUNDED, Flags, refuse_all_but
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of
-from ..tail.methods import Method, make_fitter
+from ..tail.fitter import Fitter
+from ..tail.methods import Method, NamedFitter, make_fitter
 from ..tail.second_order import SIDES
 from .drawing import literal
 
@@ -69,20 +70,30 @@ class Plotted:
         return data
 
     def usable(self, methods: Sequence[Method]) -> list[Method]:
-        known, kept, refusals = set(self.sample.known) - {"bound"}, [], {}
+        kept, refusals = [], {}
         for method in methods:
-            fitter = None if method in _WITHOUT_A_FIT else make_fitter(method, Notes(), others=_WITHOUT_A_FIT)
+            if method in _WITHOUT_A_FIT:
+                kept.append(method)
+                continue
+            fitter = make_fitter(method, Notes(), others=_WITHOUT_A_FIT)
             try:
-                if fitter:
-                    refuse_all_but(fitter.honours, known, f"method={fitter.label!r}")
+                self._check(fitter)
                 kept.append(method)
             except InputError as error:
-                refusals[fitter.label if fitter else ""] = error
+                refusals[fitter.label] = error
         if not kept:
             raise next(iter(refusals.values()))
         if refusals:
             self._remarks[literal(f"unfit for such data: {', '.join(refusals)}")] = None
         return kept
+
+    def _check(self, fitter: Fitter) -> None:
+        refuse_all_but([*fitter.honours, "bound"], self.sample.known, f"method={fitter.label!r}")
+        estimates_rho = isinstance(fitter, NamedFitter) and fitter.rho is None
+        if estimates_rho and self._is_long_scan:
+            raise InputError(
+                f"method={fitter.label!r} estimates rho from all the values, which a scan lacks."
+            )
 
     def run(self, function: Callable[..., Any], method: Method, **options: Any) -> Any:
         """A fit at some k knows no bound, and is drawn as it would be without one."""

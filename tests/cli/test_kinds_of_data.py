@@ -1,5 +1,9 @@
 """What is known about the values, and folders of them, reach the estimators."""
 
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,3 +83,13 @@ def test_a_folder_has_groups_and_a_report(run, run_json, folder, tmp_path_factor
 def test_a_damaged_file_is_named(run, folder, flags):
     (folder / "1.parquet").write_bytes((folder / "1.parquet").read_bytes()[:-50])
     assert "1.parquet" in run("mean", folder, "--column", "loss", *flags, status=2).stderr
+
+
+def test_a_folder_is_scanned_on_the_cluster_that_is_named(folder):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    with distributed.LocalCluster(**options, dashboard_address=None) as cluster:
+        command = ["mean", folder, "--column", "loss", "--json", "--scheduler", cluster.scheduler_address]
+        done = subprocess.run([sys.executable, "-m", "evtmean", *command], capture_output=True, check=True)
+        assert cluster.scheduler.n_tasks > 0
+    assert json.loads(done.stdout)["estimate"] == pytest.approx(em.mean(X).estimate)
