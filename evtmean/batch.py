@@ -197,10 +197,8 @@ def _samples_last(x: Any, axis: int | None) -> Data:
     if axis is None:
         return one_column(x, "Pass one column, or axis= to name the axis along which each sample lies.")
     data, axis = as_data(x), whole_number(axis, "axis")
-    if data.is_lazy and getattr(x, "ndim", 1) == 1 and axis in (0, -1):
+    if data.is_lazy and axis in (0, -1):
         return data
-    if data.is_lazy and hasattr(x, "ndim"):
-        data = data.rearranged(lambda column: column.reshape(-1, *[1] * (x.ndim - 1)))
     if not -len(data.shape) <= axis < len(data.shape):
         raise InputError(f"axis={axis} is out of range for x of shape {data.shape}.")
     if 0 in data.shape:

@@ -151,15 +151,22 @@ def _fragment(path: str) -> Any:
 
 def _text_format(path: str) -> Any:
     with pa.input_stream(path) as stream:
-        first = stream.read(2**16).decode("utf-8-sig", "replace").splitlines()[:1]
-    if not first:
+        lines = stream.read(2**16).decode("utf-8-sig", "replace").splitlines()[:2]
+    if not lines:
         raise ValueError("it is empty.")
-    delimiter = max(",;\t|", key=first[0].count)
-    cells = next(csv.reader(first, delimiter=delimiter))
+    delimiter = max(",;\t|", key=lines[0].count)
+    rows = list(csv.reader(lines, delimiter=delimiter))
+    if rows[0] == [str(position) for position in range(len(rows[0]))]:
+        raise ValueError(
+            "its first row may be data, or pandas's numbers for columns. Give the columns names."
+        )
+    # The first row is data if it has numbers wherever the next has.
+    first, second = ({j for j, cell in enumerate(row) if _is_number(cell)} for row in (rows[0], rows[-1]))
+    # With one column, an empty line is a missing value.
+    several = len(rows[0]) > 1
     return ds.CsvFileFormat(
-        # With one column, an empty line is a missing value.
-        pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=len(cells) > 1),
-        read_options=pyarrow.csv.ReadOptions(autogenerate_column_names=any(map(_is_number, cells))),
+        pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=several, newlines_in_values=several),
+        read_options=pyarrow.csv.ReadOptions(autogenerate_column_names=bool(first) and first >= second),
     )
 
 

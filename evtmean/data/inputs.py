@@ -1,6 +1,7 @@
 """The one place where users' data become float64 arrays."""
 
 import numbers
+import os
 from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from functools import lru_cache
@@ -31,6 +32,8 @@ def as_floats(x: Any, name: str = "x", *, flags: bool = False) -> Floats:
     """
     if isinstance(x, str | bytes):
         raise InputError(f"{name} is text, not numbers. Pass a list or an array of numbers.")
+    if isinstance(x, os.PathLike):
+        raise InputError(f"{name} is a path, not numbers. To scan the files there, pass evtmean.Files(path).")
     if isinstance(x, Mapping | Set):
         raise InputError(f"{name} is a {type(x).__name__}. Pass a list or an array of numbers.")
     if comes_from(x, "rpy2"):

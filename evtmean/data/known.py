@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..options import real_number
-from .inputs import as_floats
+from .inputs import as_floats, comes_from
 from .sample import UNBOUNDED, Flags
 from .sources import as_source
 
@@ -64,6 +64,8 @@ class Data:
                     "be added to it. Pass the values as an array, with censored=."
                 )
             x, censored = _from_scipy(x)
+        for name, column in (("censored", censored), ("counts", counts)):
+            _check_aligned(x, column, name)
         self.source = as_source(x)
         if self.source is None:
             self.x = as_floats(x)
@@ -150,6 +152,14 @@ def _from_scipy(data: Any) -> tuple[Floats, Flags]:
         )
     values = np.concatenate([data._uncensored, data._right])
     return values, np.arange(len(values)) >= len(data._uncensored)
+
+
+def _check_aligned(x: Any, column: Any, name: str) -> None:
+    """Rows are paired by position, which a user of pandas may not expect."""
+    if all(comes_from(each, "pandas") and hasattr(each, "index") for each in (x, column)):
+        labels = x.index, column.index
+        if not labels[0].equals(labels[1]) and set(labels[0]) == set(labels[1]):
+            raise InputError(f"x and {name} have the same index in another order. Align them with reindex.")
 
 
 def _bound(bound: Any) -> tuple[float, float]:

@@ -8,14 +8,13 @@ import copy
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
-from ..notes import Notes
 from .serial import Series
 
 Flags: TypeAlias = NDArray[np.bool_]
@@ -154,12 +153,6 @@ class Sample:
 
     def _size(self) -> int:
         return int(self._recorded.shape[-1])
-
-    @staticmethod
-    def of(x: Any, nan_policy: str, notes: Notes) -> "Sample":
-        from .prepare import as_sample
-
-        return as_sample(x, nan_policy, notes)
 
     @property
     def is_batch(self) -> bool:

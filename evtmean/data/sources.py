@@ -130,7 +130,7 @@ def as_source(x: Any) -> Source | None:
     if isinstance(x, Source):
         return x
     if comes_from(x, "dask", "dask_expr") and hasattr(x, "to_delayed"):
-        return DaskSource(x) if x.ndim == 1 or (x.ndim == 2 and x.shape[1] == 1) else None
+        return DaskSource(x) if x.ndim == 1 else None
     if comes_from(x, "polars") and hasattr(x, "collect"):
         return PolarsSource(x)
     if comes_from(x, "pyarrow") and (hasattr(x, "scanner") or hasattr(x, "scan_batches")):

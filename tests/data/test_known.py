@@ -51,6 +51,11 @@ def test_flags_of_any_kind(kind):
     assert em.Data(X, censored=kind(flags)).censored.tolist() == flags
 
 
+def test_series_in_different_orders_are_not_paired():
+    with pytest.raises(em.InputError, match="another order"):
+        em.Data(pd.Series(X), counts=pd.Series(range(6))[::-1])
+
+
 def test_rows_keep_their_place_and_what_is_known():
     data = em.Data([np.nan, *X], counts=[1, 0, 2, 2, 2, 2, 2], censored=[None, 0, 0, 1, 0, 0, 0], bound=20)
     part = data.take(np.array([0, 1, 3, 4, 6]))

@@ -157,6 +157,11 @@ def test_a_first_row_of_numbers_is_data(tmp_path):
     assert "1 missing" in result.notes[0]
 
 
+def test_names_may_be_numbers_and_cells_may_span_lines(tmp_path):
+    (tmp_path / "a.csv").write_text("loss,2020\n" + "3,4\n" + '5,"b\nc"\n' * 150_000)
+    assert Files(tmp_path, "loss").rows == 150_001
+
+
 def spoil_the_middle(path):
     pq.write_table(
         pa.table({"line": ["a"] * 5000, "loss": np.arange(5000.0)}), path, write_page_checksum=True
@@ -175,6 +180,7 @@ FAULTS = {
     "empty.csv": lambda path: path.touch(),
     "word.csv": lambda path: path.write_text("line,loss\na,1\na,much\n"),
     "ragged.csv": lambda path: path.write_text("line,loss\na,1\na,2,3\n"),
+    "unnamed.csv": lambda path: path.write_text("0,1\n5,6\n"),
     "book.xlsx": lambda path: path.touch(),
 }
 
