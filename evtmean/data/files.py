@@ -98,11 +98,6 @@ class Files(Source):
         return f"Files({self.source!r}, column={self.column!r})"
 
 
-def is_collection(source: str) -> bool:
-    """Whether a name stands for many files: a folder, or a pattern that is not itself a file's name."""
-    return Path(source).is_dir() or (glob.escape(source) != source and not Path(source).exists())
-
-
 def paths_of(source: str) -> list[str]:
     path = Path(source).expanduser()
     # Path.glob takes no absolute pattern.
