@@ -47,7 +47,7 @@ class Comparison:
     @property
     def caveat(self) -> str:
         usual = "The row welch is the usual interval, which needs finite variances."
-        if self.own.main.result.method != "auto":
+        if not self.own.main.result.details.get("probability_alike"):
             return usual
         return (
             f"The comparison lets the groups share their tails, so it need not match their own means. {usual}"

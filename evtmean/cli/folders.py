@@ -1,6 +1,7 @@
 """DATA that is a folder or a pattern: scanned where it is large, and otherwise joined in memory."""
 
 import glob
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +15,8 @@ from evtmean.reading import Reading
 
 # So few values cost less to hold than to scan again, and then every plot and check can see them all.
 _MOST_JOINED = 1_000_000
+# So little text goes through the reader, which finds decimal commas, totals and missing codes.
+_MOST_BYTES_READ = 10_000_000
 
 
 def is_folder(source: str) -> bool:
@@ -30,6 +33,15 @@ class Scan(Reading):
     @property
     def n(self) -> int:
         return int(self.files.rows - self.missing)
+
+
+def needs_scan(source: str) -> bool:
+    """Whether the files are Parquet or long. Either way, they must agree in their columns."""
+    from evtmean.data.files import Files
+
+    paths = list(map(Path, Files(source, 1).paths))
+    is_text = all({".csv", ".tsv", ".txt"} & set(map(str.lower, path.suffixes)) for path in paths)
+    return not is_text or sum(path.stat().st_size for path in paths) > _MOST_BYTES_READ
 
 
 def scanned(source: str, column: str | None) -> Reading:
@@ -54,7 +66,9 @@ def paths_in(source: str) -> list[str]:
 
 def joined(source: str, read: Callable[[str], Reading]) -> Reading:
     """Read each file as if it were the only one, and lay them end to end."""
-    paths = paths_in(source)
+    every = paths_in(source)
+    heading = _heading(max(every, key=os.path.getsize))
+    paths = [path for path in every if not _holds_only(path, heading)] or every
     parts = [read(path) for path in with_progress(paths, "Reading")]
     first = parts[0]
     for path, part in zip(paths, parts, strict=True):
@@ -71,12 +85,24 @@ def joined(source: str, read: Callable[[str], Reading]) -> Reading:
     return replace(
         first,
         arrays=tuple(map(np.concatenate, zip(*(part.arrays for part in parts), strict=True))),
-        source=_name(source, len(paths)),
+        source=_name(source, len(every)),
         missing=sum(part.missing for part in parts),
         notes=tuple(f"{part.source}: {note}" for part in parts for note in part.notes),
         rows=None,
         **companions,
     )
+
+
+def _heading(path: str) -> bytes:
+    with Path(path).open("rb") as file:
+        return file.readline(2**16)
+
+
+def _holds_only(path: str, heading: bytes) -> bool:
+    """Whether a file has the names and no rows, as a program that cuts a table into parts may leave."""
+    has_names = any(map(str.isalpha, heading.decode(errors="replace").lower().replace("e", "")))
+    is_line = heading.endswith(b"\n")
+    return has_names and is_line and Path(path).stat().st_size == len(heading) and _heading(path) == heading
 
 
 def _name(source: str, count: int) -> str:

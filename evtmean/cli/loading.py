@@ -11,7 +11,7 @@ import typer
 
 import evtmean as em
 from evtmean.cli.flags import in_flags
-from evtmean.cli.folders import Scan, scanned
+from evtmean.cli.folders import Scan, needs_scan, scanned
 from evtmean.cli.options import Data
 from evtmean.cluster import connected
 from evtmean.data.groups import groups_of
@@ -152,7 +152,8 @@ class Loaded:
 def load(data: Data, known: Known, *, negate: bool = False) -> Loaded:
     """Read one column. The bound and the censoring are those of the values after any change of sign."""
     bound = known.limits
-    if data.is_folder and data.is_plain and set(known.given) <= {"bound"} and not negate:
+    can_scan = data.is_folder and data.is_plain and set(known.given) <= {"bound"} and not negate
+    if can_scan and (known.scheduler or needs_scan(data.source)):
         if known.scheduler:
             # The scans use the client for as long as it is open.
             atexit.register(connected(known.scheduler).close)

@@ -20,6 +20,7 @@ from evtmean.cli.questions import Risks
 from evtmean.cli.tables import TEXT_HEADINGS, cells, tables_of
 from evtmean.cli.wording import groups_in_words, mean_in_words, risks_in_words
 from evtmean.reading import Reading
+from evtmean.tail.second_order import SIDES
 
 _LIBRARIES = ("numpy", "scipy", "pyarrow", "matplotlib")
 _METHODS = {
@@ -59,7 +60,8 @@ def page(contents: Contents) -> str:
         sentences = comparison.sentences
     else:
         sentences = groups_in_words(means) if has_groups else mean_in_words(means[0], loaded.known)
-    sides = list(dict.fromkeys(check.side for _, check in checks if check.side)) or ["right"]
+    fitted = {tail.side for each in means for row in each.rows for tail in row.result.tails}
+    sides = sorted(fitted & {check.side for _, check in checks}) or [max(SIDES, key=loaded.count)]
     drawings = pictures.Drawings(loaded, contents.options, means[0].main.level, contents.rate)
     environment = jinja2.Environment(
         autoescape=True,

@@ -18,6 +18,7 @@ from evtmean.cli.answers import Answer
 from evtmean.cli.loading import Loaded
 from evtmean.cli.tables import arguments, title
 from evtmean.errors import EvtmeanWarning, InputError
+from evtmean.tail.second_order import SIDES
 
 _MOST_GROUPS = 40
 # More bands than this hide one another.
@@ -53,7 +54,8 @@ class Drawings:
 
     def of_risks(self, sections: Sequence[Sequence[Answer]]) -> list[Picture]:
         tails = [tail.side for section in sections for each in section for tail in each.main.result.tails]
-        pictures = [self._return_levels(side) for side in sorted(set(tails) or {"right"}, reverse=True)]
+        sides = [side for side in ("right", "left") if side in tails and self.loaded.count(side)]
+        pictures = [self._return_levels(side) for side in sides or [max(SIDES, key=self.loaded.count)]]
         for section in sections if self.loaded.labels is not None else []:
             questions: dict[object, list[Answer]] = {}
             for found in section:

@@ -65,7 +65,7 @@ def _between(low: float, high: float, form: Any = lambda value: number(value, 4)
         return f"between {form(low)} and {form(high)}"
     if math.isfinite(low) or math.isfinite(high):
         return f"at least {form(low)}" if math.isfinite(low) else f"at most {form(high)}"
-    return "of any size"
+    return "unbounded"
 
 
 def _chance(probability: float) -> str:
@@ -140,6 +140,8 @@ def _cost_in_words(layer: str, row: Row, yearly: tuple[str, float, float, float]
 def _period_in_words(level: float, row: Row, period: float, low: float, high: float, unit: str) -> list[str]:
     comes = f"comes about once in {number(period, 3)} {unit}" if math.isfinite(period) else "is not expected"
     limits = _between(low, high, lambda value: number(value, 3))
+    if math.isinf(low):
+        return [f"A value above {level:.10g} cannot occur."]
     return [
         f"A value above {level:.10g} {comes}.",
         f"{_confidence(row)} the return period is {limits} {unit}.",
@@ -162,8 +164,11 @@ def comparison_in_words(first: str, second: str, kinds: Mapping[str, Row]) -> li
         size = f"about {number(abs(gap), 4)} {'above' if gap >= 0 else 'below'}"
         if math.isfinite(gap):
             sentences.append(f'The mean of "{first}" is {size} that of "{second}".')
-        sentences.append(f"{_confidence(row)} the difference is {_between(row.low, row.high)}.")
+        if math.isfinite(row.low) or math.isfinite(row.high):
+            sentences.append(f"{_confidence(row)} the difference is {_between(row.low, row.high)}.")
+        else:
+            sentences.append("The data cannot bound the difference on either side.")
     if (row := kinds.get("ratio")) and 0 < row.result.estimate < math.inf:
-        limits = _between(row.low - 1, row.high - 1, "{:+.1%}".format)
+        limits = _between(row.low - 1 if row.low > 0 else -math.inf, row.high - 1, "{:+.1%}".format)
         sentences.append(f'Relative to "{second}", that is {row.result.estimate - 1:+.1%} ({limits}).')
     return sentences

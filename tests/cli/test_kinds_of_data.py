@@ -93,3 +93,12 @@ def test_a_folder_is_scanned_on_the_cluster_that_is_named(folder):
         done = subprocess.run([sys.executable, "-m", "evtmean", *command], capture_output=True, check=True)
         assert cluster.scheduler.n_tasks > 0
     assert json.loads(done.stdout)["estimate"] == pytest.approx(em.mean(X).estimate)
+
+
+def test_small_text_files_are_read_with_the_care_of_one(run, run_json, tmp_path):
+    parts = {"a": FRAME[:250], "b": FRAME[:0], "c": FRAME[250:]}
+    for name, part in parts.items():
+        part[["line", "loss"]].to_csv(tmp_path / f"{name}.csv", sep=";", decimal=",", index=False)
+    assert run_json("mean", tmp_path, "--method", "sample")["estimate"] == pytest.approx(FRAME.loss.mean())
+    (tmp_path / "d.csv").write_text("line;loss;note\na;1,5;x\n")
+    assert "d.csv has the columns" in run("mean", tmp_path, status=2).stderr
