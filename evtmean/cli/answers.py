@@ -61,9 +61,11 @@ class Answer:
     def notes(self) -> list["Remark"]:
         """All that is worth knowing, apart from the main estimate's warnings."""
         said = dict.fromkeys(self.main.result.notes, "")
+        kinds = {note.kind for note in said}
         for row in self.comparisons:
             for note in row.result.notes:
-                said.setdefault(note, f"Of the row {row.label}: ")
+                if note.warns or note.kind not in kinds:
+                    said.setdefault(note, f"Of the row {row.label}: ")
         told = [(note, lead) for note, lead in said.items() if note not in self.main.warnings]
         remarks = [Remark(self.group, lead + note.kind, lead + note) for note, lead in told]
         return remarks + [Remark(None, text, text) for text in self.failures]
@@ -182,10 +184,12 @@ def notes_on(answers: Sequence[Answer], checks: Iterable["GroupCheck"]) -> list[
         group for group, check in checks if (check.name, check.verdict) == ("independence", "warning")
     }
     has_left = any(each.main.result.quantity.startswith("left expected") for each in answers)
+    remarks = [remark for each in answers for remark in each.notes]
+    # Each measure says that it allows for dependence, and once is enough.
+    serial = {remark.group: remark for remark in reversed(remarks) if remark.kind == "serial"}
     return in_brief(
-        remark
-        for each in answers
-        for remark in each.notes
+        serial[remark.group] if remark.kind == "serial" else remark
+        for remark in remarks
         if not (remark.kind.endswith("dependence") and remark.group in dependent)
         and not (remark.kind.endswith("other-tail") and has_left)
     )
