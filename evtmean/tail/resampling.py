@@ -39,15 +39,14 @@ class FunctionFitter(Fitter):
     least_k = 2
     why_undefined = "the function returned no finite number"
 
-    def __init__(self, function: Callable[[Any, int], Any]) -> None:
-        self.function = function
+    def __init__(self, function: Callable[..., Any]) -> None:
         self.label = getattr(function, "__name__", "function").strip("<>")
-        try:
-            inspect.signature(function).bind("x", "k")
-        except TypeError:
-            raise InputError(f"method={self.label} must take two arguments: the values, and k.") from None
-        except ValueError:  # a compiled function need not tell its signature
-            pass
+        if _accepts(function, "x", "k"):
+            self.function = function
+        elif _accepts(function, "x", k="k"):
+            self.function = lambda x, k: function(x, k=k)
+        else:
+            raise InputError(f"method={self.label} must take two arguments: the values, and k.")
 
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
         halves = self._halves(tail, tail.sign, notes)
@@ -107,6 +106,16 @@ class FunctionFitter(Fitter):
                 not np.isfinite(halves.errors).all(),
             )
         return halves
+
+
+def _accepts(function: Callable[..., Any], *arguments: str, **keywords: str) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments, **keywords)
+    except TypeError:
+        return False
+    except ValueError:  # a compiled function need not tell its signature
+        pass
+    return True
 
 
 def _call(function: Callable[[Any, int], Any], values: Floats, k: int) -> float:

@@ -93,7 +93,7 @@ def test_the_half_samples_interval_covers_the_index():
 
 
 def test_a_result_of_a_lambda_can_be_pickled(frechet):
-    result = em.mean(frechet, method=lambda x, k: peng(x, k), k=100)
+    result = em.mean(frechet, method=lambda x, *, k: peng(x, k), k=100)
     assert figures(pickle.loads(pickle.dumps(result))) == figures(result)
 
 

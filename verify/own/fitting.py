@@ -212,7 +212,8 @@ class FormulaFitter(Fitter):
         notes.warn(
             f"outside-domain-{side}",
             f"The fit of the {side} tail lies outside the domain of the formula's law{needs}, or past a pole "
-            f"of the formula, so the result is infinite. The formula's own value {found}.",
+            "of the formula. So there is no estimate: the result is infinite, or the most it can be. "
+            f"The formula's own value {found}.",
             outside,
         )
         notes.warn(
