@@ -46,7 +46,7 @@ class Files(Source):
         start with "." or "_" are not data. CSV files must be plain tables: UTF-8, with one row of names or
         none, and decimal points.
     column : str or int, optional
-        A name, or a position from 1. It is needed if several columns are numeric.
+        A name, or a position from 1. It is needed if several columns are numeric, or if CSV has several.
 
     Attributes
     ----------
@@ -64,7 +64,7 @@ class Files(Source):
             pieces = _pieces_of(source)
         self.paths = [piece.path for piece in pieces if hasattr(piece, "path")]
         self._schema = _common_schema(pieces)
-        self.column = _chosen(self._schema, column)
+        self.column = _chosen(self._schema, _only_column(self._schema, pieces) if column is None else column)
         self._pieces = pieces
         parts, expected = [], 0.0
         for piece in pieces:
@@ -206,8 +206,7 @@ def _common_schema(pieces: Sequence[Any]) -> Any:
                 f"{piece.path} has the columns {', '.join(own)}, but {pieces[names.index(usual)].path} has "
                 f"{', '.join(usual)}. No file is skipped: mend it, or give a pattern that leaves it out."
             )
-    # A file with no rows does not show which columns are numeric.
-    return max(schemas, key=lambda schema: len(_numeric(schema)))
+    return schemas[0]
 
 
 def _numeric(schema: Any) -> list[str]:
@@ -224,17 +223,25 @@ def _numeric(schema: Any) -> list[str]:
     ]
 
 
-def _chosen(schema: Any, column: str | int | None) -> str:
+def _only_column(schema: Any, pieces: Sequence[Any]) -> str:
+    """In CSV one odd cell, or a decimal comma, makes the wanted column text, so types do not decide there."""
+    named = [name for name in schema.names if name]
+    candidates: list[str] = named if len(named) == 1 or any(map(_is_text, pieces)) else _numeric(schema)
+    if len(candidates) != 1:
+        raise InputError(
+            f"The files have the columns {', '.join(named)}. Name one: --column NAME, or in Python "
+            "evtmean.Files(source, NAME)."
+        )
+    return candidates[0]
+
+
+def _is_text(piece: Any) -> bool:
+    return isinstance(piece, ds.Fragment) and isinstance(piece.format, ds.CsvFileFormat)
+
+
+def _chosen(schema: Any, column: str | int) -> str:
     names: list[str] = schema.names
-    if column is None:
-        candidates = names if len(names) == 1 else _numeric(schema)
-        if len(candidates) != 1:
-            raise InputError(
-                f"The files have {len(candidates)} numeric columns among {', '.join(names)}. Name one: "
-                "--column NAME, or in Python evtmean.Files(source, NAME)."
-            )
-        column = candidates[0]
-    elif column not in names and str(column).isdecimal() and 1 <= int(column) <= len(names):
+    if column not in names and str(column).isdecimal() and 1 <= int(column) <= len(names):
         column = names[int(column) - 1]
     if names.count(name := one_of(column, "column", names)) > 1:
         raise InputError(f"The files have several columns named {name!r}. Rename them.")
@@ -258,7 +265,7 @@ def _arrays(piece: Any, column: str, text_as: Any, groups: list[int] | None = No
             batches = file.iter_batches(_BATCH, groups, [column], use_threads=False)
         elif isinstance(piece, ds.Scanner):
             batches = piece.to_batches()
-        elif isinstance(piece, ds.Fragment) and isinstance(piece.format, ds.CsvFileFormat):
+        elif _is_text(piece):
             batches = piece.to_batches(schema=pa.schema({column: text_as}), **_SCAN_OPTIONS)
         else:
             batches = piece.to_batches(columns=[column], **_SCAN_OPTIONS)

@@ -143,7 +143,9 @@ def test_csv_files_of_several_dialects(tmp_path, assert_same):
     (tmp_path / "a.csv").write_text("id,loss\n" + "".join(f"a,{v:.17g}\n" for v in x[:-100]))
     (tmp_path / "later").mkdir()
     pd.DataFrame({"loss": x[-100:], "id": "b"}).to_csv(tmp_path / "later/b.csv.gz", sep=";", index=False)
-    files = Files(tmp_path)
+    with pytest.raises(em.InputError, match="Name one"):
+        Files(tmp_path)
+    files = Files(tmp_path, "loss")
     assert_same(em.tail_index(files, k=300), em.tail_index(x, k=300))
     assert (files.column, files.rows, files.missing) == ("loss", len(x), 0)
     assert files.read("id").to_pylist()[-101:-99] == ["a", "b"]
@@ -189,7 +191,7 @@ FAULTS = {
 def test_a_bad_file_is_named_and_never_skipped(folder, name):
     FAULTS[name](folder[0] / name)
     with pytest.raises(em.InputError, match=name):
-        em.mean(Files(folder[0]), nan_policy="omit")
+        em.mean(Files(folder[0], "loss"), nan_policy="omit")
 
 
 def test_a_dataset_does_not_fill_a_lacking_column_with_nulls(folder):
@@ -201,7 +203,7 @@ def test_a_dataset_does_not_fill_a_lacking_column_with_nulls(folder):
 
 def test_the_column_must_be_clear(tmp_path):
     pq.write_table(pa.table({"a": [1.0], "b": [2]}), tmp_path / "x.parquet")
-    with pytest.raises(em.InputError, match="2 numeric columns"):
+    with pytest.raises(em.InputError, match="columns a, b"):
         Files(tmp_path)
     assert Files(tmp_path, 2).column == "b"
     with pytest.raises(em.InputError, match="names no file"):
