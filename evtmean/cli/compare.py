@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import evtmean as em
 from evtmean.cli.answers import Answer, Row, answer, checks_for, with_flags
-from evtmean.cli.estimator_options import Level, api_options, option
+from evtmean.cli.estimator_options import Fit, Level, option
 from evtmean.cli.loading import Known, Loaded, load
 from evtmean.cli.options import Data, Json, with_data
 from evtmean.cli.output import print_json
@@ -66,25 +66,23 @@ class Comparison:
 @with_data
 def compare(
     data: Data,
+    fit: Fit,
     known: Known,
     group: Groups = None,
     kind: Annotated[
-        str, option("--kind", "NAME", "What the JSON leads with: difference or ratio.")
+        str, option("--kind", "NAME", "What the verdict and the JSON rest on: difference or ratio.")
     ] = "difference",
-    method: Annotated[
-        str | None, option("--method", "NAME", "auto, the default; welch; or a fit of `mean`.")
-    ] = None,
     confidence_level: Level = 0.95,
     json: Json = False,
 ) -> None:
     """Say which of two groups has the larger mean, and by how much, as in an A/B test.
 
-    For example: `evtmean compare revenue.csv --by arm`
+    For example: `evtmean compare revenue.csv --by arm`. The default method is auto; welch is one too.
     """
     one_of(kind, "--kind", _KINDS)
     if known.by is None:
         raise InputError("compare needs --by COLUMN, the column that says which group each value belongs to.")
-    found = compared(load(data, known), group, kind, api_options(method=method), confidence_level)
+    found = compared(load(data, known), group, kind, fit.options(), confidence_level)
     main, *others = found.kinds.values()
     checks = checks_for(found.loaded, found.means)
     if json:
@@ -154,9 +152,8 @@ def _two_of(present: list[str], chosen: list[str] | None) -> list[str]:
     if len(names) == 1 and len(present) == 2:
         names += [name for name in present if name not in names]
     if len(set(names)) != 2 or len(names) != 2 or not set(names) <= set(present):
-        listed = ", ".join(f'"{name}"' for name in present[:_MOST_LISTED]) + ", ..." * (
-            len(present) > _MOST_LISTED
-        )
+        quoted = [f'"{name}"' for name in present[:_MOST_LISTED]]
+        listed = ", ".join(quoted + ["..."] * (len(present) > _MOST_LISTED))
         remedy = "Choose two with --group FIRST --group SECOND." if len(present) > 1 else "Check --by."
         raise InputError(f"A comparison needs two groups, and there are {len(present)}: {listed}. {remedy}")
     return names

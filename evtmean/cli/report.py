@@ -52,7 +52,7 @@ def report(
     comparison = None
     if group or len(means) == 2:
         try:
-            comparison = compared(loaded, group, "difference", {}, confidence_level)
+            comparison = compared(loaded, group, "difference", options, confidence_level)
         except InputError as error:
             if group:
                 raise

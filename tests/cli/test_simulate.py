@@ -1,8 +1,10 @@
 import math
+import os
 
 import pandas as pd
 import pytest
 
+from evtmean.r_compat import session
 from evtmean.studies import Frechet, simulate
 
 STUDY = ("simulate", "--law", "frechet(2/3)", "--n", "100", "--replicates", "40")
@@ -60,6 +62,17 @@ def test_a_function_from_a_file_runs_beside_an_expression(run, run_json, tmp_pat
     assert "40 runs: broken: NameError" in run(*study, "--function", f"{file}:broken").stderr
     assert "--checkpoint" in run(*study, "--function", f"{file}:stopped", status=130).stderr
     assert "no function 'other'" in run(*study, "--function", f"{file}:other", status=2).stderr
+
+
+def test_a_function_in_an_r_file_gets_the_same_samples_and_the_studys_p(run_json, tmp_path):
+    try:
+        session.r_version()
+    except session.RUnavailableError as error:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(str(error))
+    (file := tmp_path / "mine.R").write_text("mine <- function(x, p = 0.5) quantile(x, p, type = 1)\n")
+    study = (*STUDY, "--measure", "quantile", "--p", 0.905, "--estimator", "empirical")
+    ours, theirs = run_json(*study, "--function", f"{file}:mine")
+    assert (theirs["estimator"], theirs["rmse"]) == ("mine", pytest.approx(ours["rmse"]))
 
 
 def test_text_is_never_run_as_python(run, tmp_path):
