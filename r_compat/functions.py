@@ -13,7 +13,7 @@ from evtmean.errors import InputError
 
 from . import session
 
-_PASSED_ON = ("y", "k", "p", "r")
+_PASSED_ON = ("k", "y", "p", "r", "attachment", "limit", "level")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +71,9 @@ def r_function(file: str | Path, name: str) -> RFunction:
     """Return a function of an R file as an estimator for `evtmean.simulate`.
 
     The file is run, in an environment of its own. The function gets the sample first, and then ``n``, ``k``,
-    ``p``, ``r`` or a truncated law's ``y`` if it has arguments of those names. It returns one number, or
-    ``c(estimate, low, high)``. R's random numbers are seeded by the study. Workers must see the file too.
+    a truncated law's ``y`` and the measure's parameters, such as ``p``, if it has arguments of those names.
+    It returns one number, or ``c(estimate, low, high)``. R's random numbers are seeded by the study.
+    Workers must see the file too.
     """
     path = Path(file).absolute()
     if not path.is_file():

@@ -17,6 +17,7 @@ from ..functions import FromR
 
 _SPELLINGS = {
     r"nan_policy=.omit.": "na.rm = TRUE",
+    r"positions count from 0": "positions count from 1",
     r",? or --[a-z-]+": "",
     r"\bconfidence_level\b": "level",
     r"\bData\(x, ([^()]*)\)": r"\1",

@@ -80,6 +80,10 @@ two_arms <- function(frame, caller) {
 
 new_estimate <- function(reply, request, level, arms = NULL) {
   table <- estimate_table(reply, request)
+  rows <- row_order(reply, request)
+  # What has an entry for each row follows the rows.
+  in_order <- function(values) if (length(unlist(values)) == length(rows)) unlist(values)[rows] else values
+  tails <- lapply(reply$tails, function(tail) tail_table(lapply(tail, in_order), table[["group"]]))
   class <- c(if (endsWith(request$name, "_path")) "evt_path", if (length(arms)) "evt_comparison", "evt_estimate")
   if (length(arms)) {
     arms <- cbind(group = arms, do.call(rbind, lapply(reply$arms, as_columns)))
@@ -87,20 +91,25 @@ new_estimate <- function(reply, request, level, arms = NULL) {
   new_table(table, class,
     level = level,
     notes = stats::setNames(as.character(reply$notes), as.character(reply$kinds)),
-    details = reply$details,
-    tails = do.call(rbind, lapply(reply$tails, tail_table, reply$table[["group"]])),
+    details = lapply(reply$details, in_order),
+    tails = do.call(rbind, tails),
     arms = arms,
     request = request
   )
 }
 
 tail_table <- function(tail, groups) {
-  table <- as_columns(without_nulls(c(list(group = groups), lapply(tail, unlist))))
+  table <- as_columns(without_nulls(c(list(group = groups), tail)))
   # Several p or layers share a fit.
   `rownames<-`(if (anyDuplicated(table$k)) unique(table) else table, NULL)
 }
 
-# Groups come in the order of the factor's levels.
+# Groups come in the order of the factor's levels, where Python sorts them.
+row_order <- function(reply, request) {
+  groups <- unlist(request$options[["by"]]$labels)
+  if (length(groups)) order(match(reply$table$group, groups)) else seq_along(reply$table$estimate)
+}
+
 estimate_table <- function(reply, request) {
   table <- as_columns(reply$table)
   # A single p, layer or level has its column too, so that all results of one function are alike.
@@ -109,9 +118,7 @@ estimate_table <- function(reply, request) {
   table <- do.call(cbind, c(list(table), asked[single]))
   names(table) <- sub("^notes$", "note", sub("^level$", "q", names(table)))
   table <- table[union(intersect(c("quantity", "method", label_names), names(table)), names(table))]
-  groups <- unlist(request$options[["by"]]$labels)
-  if (length(groups)) table <- table[order(match(table$group, groups)), , drop = FALSE]
-  `rownames<-`(table, NULL)
+  `rownames<-`(table[row_order(reply, request), , drop = FALSE], NULL)
 }
 
 as_columns <- function(columns) {

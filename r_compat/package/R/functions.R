@@ -1,6 +1,6 @@
 # The user's own R functions, in the form in which Python calls them back.
 
-supplied <- c("n", "k", "p", "r", "y")
+supplied <- c("n", "k", "y", "p", "r", "attachment", "limit")
 
 as_callback <- function(f, name) {
   arguments <- as.list(formals(args(f)))[-1]

@@ -44,6 +44,9 @@ test_that("a formula gives a row for each group, in the order of the levels", {
   expect_equal(coef(fit), c(motor = peng(loss[1:1000], 100), fire = peng(loss[-(1:1000)], 100)))
   expect_equal(coef(evt_mean(loss, by = claims$line, method = "peng", k = 100)), coef(fit))
   expect_equal(evt_mean(2 * loss ~ 1, claims, method = "peng", k = 100)$estimate, 2 * peng(loss, 100))
+  expect_equal(fit$tails$threshold, c(top(loss[1:1000], 101), top(loss[-(1:1000)], 101)))
+  scale_of <- function(...) evt_tail_index(..., method = "gpd", k = 100)$details$scale
+  expect_equal(scale_of(loss ~ line, claims), c(scale_of(loss[1:1000]), scale_of(loss[-(1:1000)])))
   both <- evt_quantile(loss ~ line, c(0.99, 0.999), claims, method = "weissman", k = 100)
   expect_equal(coef(both)[["fire, 99%"]], weissman(loss[-(1:1000)], 100, 0.99))
   expect_equal(confint(both, "fire, 99%", level = 0.5)[1, ],
@@ -104,6 +107,7 @@ test_that("warnings and errors are conditions with classes", {
   expect_input_error(evt_mean(cbind(loss, loss)), "2 columns")
   expect_input_error(evt_mean(loss, counts = 1:3), "3 entries")
   expect_input_error(evt_mean(loss, counts = c(1, 0.5, rep(1, 2165))), "position 2\\b")
+  expect_warning(evt_mean(c(loss, 1e5)), "position 2168.*count from 1", class = "evtmean_warning")
   expect_input_error(evt_mean(absent ~ line, claims), "absent")
   expect_input_error(evt_mean_path(loss ~ line, claims), "no groups")
   expect_input_error(evt_quantile(loss), "p is missing")
