@@ -5,6 +5,7 @@
 #   evtmean$tail_index_path(x)                    # a data frame
 #
 # Names and arguments are those of the Python functions, plus confidence_level.
+# The R package in r_compat/package offers more.
 
 evtmean <- local({
   bridge <- reticulate::import("evtmean.r_compat.bridge")
@@ -32,8 +33,15 @@ evtmean <- local({
     }
     value <- answer$value
     if ("notes" %in% names(value)) value$notes <- as.character(value$notes)
+    if ("estimate" %in% names(value)) class(value) <- c("evtmean_list", "list")
     value
   }
+
+  # One row for each estimate, however many notes and tails there are.
+  registerS3method("as.data.frame", "evtmean_list", function(x, ...) {
+    fields <- unclass(x)[setdiff(names(x), c("tails", "details", "notes", "note_kinds", "first", "second"))]
+    data.frame(lapply(fields, function(field) if (is.null(field)) NA else unlist(field)))
+  })
 
   sapply(bridge$function_names(), function(name) function(...) run(name, list(...)), simplify = FALSE)
 })

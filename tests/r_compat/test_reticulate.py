@@ -38,6 +38,8 @@ stopifnot(grepl("not known", failure(evtmean$mean(x, method = "'); 1/0; ('"))))
 stopifnot(grepl("kk", failure(evtmean$mean(x, kk = 3))))
 warned <- tryCatch(evtmean$mean(x^2, method = "peng", k = 200), warning = conditionMessage)
 stopifnot(grepl("infinite", warned))
+noted <- suppressWarnings(evtmean$mean(c(NA, x^2), method = "peng", k = 200, nan_policy = "omit"))
+stopifnot(length(noted$notes) == 2, nrow(as.data.frame(noted)) == 1, as.data.frame(r)$high == r$high)
 cat(format(r$high, digits = 17))
 """
 
