@@ -5,6 +5,7 @@ import io
 import re
 import statistics
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -42,9 +43,17 @@ def read_delimited(data: bytes, settings: Settings) -> Table:
         raise InputError(f"its cells cannot be told apart ({error}). Is a quotation mark open?") from error
 
 
+def _lines(data: bytes) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+
+
 def _first_lines(data: bytes, settings: Settings) -> list[str]:
-    lines = io.StringIO(data[:_HEAD_BYTES].decode(errors="ignore"), newline="").readlines()
-    return lines[: _HEAD_ROWS + (settings.header or 0) + sum(line.startswith("#") for line in lines[:10_000])]
+    """Enough lines to judge the rest by, below however many comments."""
+    stream = _lines(data)
+    lines = list(islice(stream, _HEAD_ROWS + (settings.header or 0)))
+    while lines[-1:] and lines[-_HEAD_ROWS // 2 :][0][0] == "#" and (more := stream.readlines(10_000)):
+        lines += more
+    return lines
 
 
 def _without_padding(data: bytes, delimiter: str) -> bytes:
@@ -66,11 +75,10 @@ def _without_padding(data: bytes, delimiter: str) -> bytes:
 def _read_table(data: bytes, delimiter: str, settings: Settings) -> Table:
     rows = list(csv.reader(_first_lines(data, settings), delimiter=delimiter))
     if sum(map(any, rows)) <= 2 and len(rows) < _HEAD_ROWS:
-        rows = list(csv.reader(io.StringIO(data.decode(), newline=""), delimiter=delimiter))
         return replace(table_from_rows(rows, settings), delimiter=delimiter)
     width = statistics.mode([len(row) for row in rows[::-1] if any(row) and row[0][:1] != "#"] or [1])
     table, header = find_table(_split(data, delimiter, width), settings)
-    is_ragged = np.isin(table.taken, list(table.ragged))
+    is_ragged = np.isin(np.asarray(table.taken), list(table.ragged))
     ragged = {row: table.row(row) for row in np.flatnonzero(is_ragged).tolist()}
     head = {row: cells for row in range(min(len(table), _HEAD_ROWS)) if any(cells := table.row(row))}
     if not head:
@@ -122,7 +130,7 @@ def _split(data: bytes, delimiter: str, width: int) -> Table:
         ragged[row.number - 1] = [x.strip(SPACES) for x in next(csv.reader([row.text], delimiter=delimiter))]
         return "skip"
 
-    check_cells(width * data.count(b"\n"), len(data))
+    check_cells(width * int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))), len(data))
     names, has_quotes = [str(position) for position in range(width)], b'"' in data
     texts = pyarrow.csv.read_csv(
         pa.BufferReader(data),
@@ -148,7 +156,7 @@ def _check_quotes(data: bytes, delimiter: str, rows: int) -> list[str]:
         return []
     row, broken = 1, []
     try:
-        for cells in csv.reader(io.StringIO(data.decode(), newline=""), delimiter=delimiter, strict=True):
+        for cells in csv.reader(_lines(data), delimiter=delimiter, strict=True):
             if any("\n" in cell or "\r" in cell for cell in cells):
                 broken.append(row)
             row += 1

@@ -107,7 +107,7 @@ class _Layout:
         # Comments, and figures above a table such as "Rows: 60", are no data, unless all rows are marked so.
         hashed = np.flatnonzero(pc.starts_with(first.text, "#")).tolist() if first.text else []
         self.comments = [row for row in hashed if is_comment(first.cell(row))]
-        leading = np.flatnonzero(self.numbered[:_MOST_ROWS])
+        leading = np.flatnonzero(self.numbered[:_MOST_ROWS]).tolist()
         figures = takewhile(lambda row: first.cell(row).endswith((":", "=")), leading)
         if self.numbered[marked := [*self.comments, *figures]].sum() == self.numbered.sum():
             marked = self.comments = []
@@ -140,7 +140,8 @@ class _Layout:
             may_open |= np.array([label in keys or bool(YEAR.fullmatch(label)) for label in labels])[codes]
         gaps = [(0, int(edges[0])), *zip(starts[may_open].tolist(), ends[may_open].tolist(), strict=True)]
         block = None
-        for (top, end), (limit, _) in zip(gaps[:_MOST_ROWS], [*gaps[1:], (len(grid), 0)], strict=False):
+        for top, end in gaps[:_MOST_ROWS]:
+            limit = np.append(self.wordy[self.wordy > end][:1], end + _MOST_ROWS)[0]
             data = (end + np.flatnonzero(self.numbered[end:limit])[:_ROWS_FOR_TYPES]).tolist()
             types = ColumnTypes([grid.row(row) for row in data[1:] or data])
             found = self.header_in(top, end, types, None if block else given)
@@ -189,13 +190,13 @@ class _Layout:
 
     def opens_table(self, block: _Block, above: _Block, types: ColumnTypes) -> bool:
         """Whether names among the data are set apart, rather than repeated or a row with bad cells."""
-        if block.names is None:
-            # Under a title of its own, a table whose keys start again needs no header.
-            rows_at = np.minimum([above.start, block.start, block.start + 1], len(self.grid) - 1)
-            first, again, following = map(self.grid.columns[0].cell, rows_at)
-            block.names = above.names
-            is_titled = len(types.filled) > 1 and bool(self.written(block.top, block.start))
-            return is_titled and first == again != following
+        if block.names is None or not (block.names in self.wordy or self.numbered[block.names]):
+            # Below an empty row and a title, a table whose keys start again needs no header.
+            block.names, block.start = above.names, block.top + int(np.argmax(self.numbered[block.top :]))
+            key, last = self.grid.columns[0].cell, len(self.grid) - 1
+            first, again = ([key(min(x.start + step, last)) for step in range(3)] for x in (above, block))
+            is_titled = 0 < len(self.written(block.top, block.start)) < block.start - block.top
+            return is_titled and first == again and len(set(first)) == 3
         names = self.grid.row(block.names)
         is_repeated = above.names is not None and names == self.grid.row(above.names)
         rows = {row: self.grid.row(row) for row in range(block.top, block.names)}
@@ -210,7 +211,7 @@ class _Layout:
 
     def choose(self, blocks: list[_Block]) -> tuple[list[_Block], list[str]]:
         """The table asked for, or else the first that has the columns, if titles tell the tables apart."""
-        sizes = [np.count_nonzero(self.numbered[block.start : block.stop]) for block in blocks]
+        sizes = [int(self.numbered[block.start : block.stop].sum()) for block in blocks]
         while sizes[0] < min(3, max(sizes)):
             blocks, sizes = [replace(blocks[1], top=0), *blocks[2:]], sizes[1:]
         headers = [[] if block.names is None else self.grid.row(block.names) for block in blocks]

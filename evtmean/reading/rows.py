@@ -21,7 +21,7 @@ _TRUE, _FALSE = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f"
 _FLAGS = dict.fromkeys(_TRUE, 1.0) | dict.fromkeys(_FALSE, 0.0)
 _NEEDS = {"counts": "a count: a whole number from 0", "censored": "true or false, 1 or 0, yes or no"}
 _CODE = re.compile(
-    r"-(9+(\.9+|\.25|[78])?|7{3,}|8{3,}|3276[78])|9{3,}(\.9+|[78])?|-?(1e\+[23]\d|9\.9\d*e\+3\d)"
+    r"-(9+(\.9+|\.25|[78])?|7{3,}|8{3,}|3276[78])|9{3,}(\.9+|[78])?|-?(1e\+(20|30|3[5-8])|9\.9\d*e\+3\d)"
 )
 
 
@@ -118,7 +118,9 @@ def _unreadable(rows: Rows, role: str, column: Column, table: Table, settings: S
 
 def _count_missing(rows: Rows, last: int, table: Table, columns: Sequence[Column]) -> tuple[int, list[str]]:
     """In a table of one column, an empty row above the ``last`` value is a missing value."""
-    blank = table.blank(rows[rows > last] if len(table.columns) == 1 else rows) if table.free_form else []
+    blank = (
+        table.blank(rows[rows > last] if len(table.columns) == 1 else rows) if table.free_form else rows[:0]
+    )
     notes = (
         [f"Skipped {counted(count, 'empty row')}."] if (count := int(np.searchsorted(blank, last))) else []
     )

@@ -79,20 +79,19 @@ class Column:
 
     def take(self, rows: Rows) -> "Column":
         """The column of these rows, which must ascend. A run of them is not copied."""
-        is_run = len(rows) and rows[-1] - rows[0] == len(rows) - 1
-        at = slice(rows[0], rows[-1] + 1) if is_run else rows
-        text = self.text and (self.text[at] if is_run else self.text.take(rows))
-        return replace(self, text=text, numbers=None if self.numbers is None else self.numbers[at])
+        span = slice(rows[0], rows[-1] + 1) if len(rows) else slice(0, 0)
+        if span.stop - span.start == len(rows):
+            text, numbers = (None if x is None else x[span] for x in (self.text, self.numbers))
+        else:
+            text = self.text and self.text[span].take(rows - span.start)
+            numbers = None if self.numbers is None else self.numbers[rows]
+        return replace(self, text=text, numbers=numbers)
 
     def kinds(self, rows: Rows) -> NDArray[np.int8]:
-        """The `Kind` of these cells. For speed, any cell amid thousands of figures passes for a number."""
+        """The `Kind` of these cells. For speed, all amid thousands of figures or dates pass for numbers."""
         part, found = self.take(rows), []
         for chunk in filter(len, part.text.chunks if part.text else ()):
-            if (
-                len(chunk) > _MANY
-                and self.is_numeric
-                and not bytes_of(chunk).translate(None, b"0123456789.,-+eNA")
-            ):
+            if len(chunk) > _MANY and not bytes_of(chunk).translate(None, b"0123456789.,-+/:eNA"):
                 found.append((np.asarray(pc.binary_length(chunk)) > 0) * np.int8(Kind.NUMBER))
             else:
                 found.append(shapes_of(pa.chunked_array([chunk])).kinds())

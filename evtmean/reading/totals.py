@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -25,9 +26,10 @@ Values = NDArray[np.float64]
 
 _TOTAL = (
     r"(?:grand |sub[- ]?|sous-|zwischen|gesamt)?(?:total[est]?|totaal|sum|summe|summa|somme|som|suma|soma)"
-    r"|gesamt|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ|∑|all"
-    r"|overall|world|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
+    r"|gesamt|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ|∑"
+    r"|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
 )
+_PLAIN = rf"{_TOTAL}|all|overall|world"
 _STATISTICS: dict[str, Callable[[Values], Any]] = {
     "mean|average|avg|mittelwert|durchschnitt|moyenne|gennemsnit|all|overall": np.mean,
     "median": np.median,
@@ -36,7 +38,7 @@ _STATISTICS: dict[str, Callable[[Values], Any]] = {
     r"sd|std|std\.? ?dev|stdev|standard deviation": lambda x: [x.std(), x.std(ddof=1)],
     "variance": lambda x: [x.var(), x.var(ddof=1)],
 }
-_SUMMARY = rf"[\s*(]*(?:{_TOTAL}|{'|'.join(_STATISTICS)})[\s*:.=)]*"
+_SUMMARY = rf"[\s*(]*(?:{_PLAIN}|{'|'.join(_STATISTICS)})[\s*:.=)]*"
 # "Total 1984" and "1984 Total" may be totals; "Total loss" may be a kind of claim. The sums tell.
 _LABEL = rf"(?i)^(?:{_SUMMARY}|[\s*]*(?:{_TOTAL})[\s:(].*|.* (?:{_TOTAL})[\s*:]*)$"
 # Wholes that overlap, as in tables of countries. No sum can prove them.
@@ -48,6 +50,8 @@ _ROUNDING = 1e-3
 _FEWEST_SUMMED = 5
 _STANDS_OUT = 2.5
 _FEW = 12
+# In the World Bank's tables, whose wholes overlap most, the world is a tenth of the sum of all rows.
+_MOST_WHOLES = 20
 
 
 def is_summary(text: str) -> bool:
@@ -64,7 +68,7 @@ def find_totals(
     labels = _labels(others)
     totals = {row for row in labels if np.isnan(values[row]) and is_summary(labels[row])}
     totals |= _adding_up(labels, values)
-    plain = {row for row in labels if re.fullmatch(rf"\W*(?:{_TOTAL})\W*", labels[row])}
+    plain = {row for row in labels if re.fullmatch(rf"\W*(?:{_PLAIN})\W*", labels[row])}
     # In a column of rates a total is no sum, but a column beside it may show what the row is.
     for column in [column for column in others if plain - totals and column.is_numeric][:_FEW]:
         with suppress(InputError):
@@ -73,11 +77,11 @@ def find_totals(
     values[list(totals)] = np.nan
     # Subtotals without a label have nothing beside them, or in a single column a gap below.
     rows = np.flatnonzero(~np.isnan(values))
-    bare = table.blank(rows, chosen) if others else rows[np.diff(rows, append=-1) != 1]
+    bare = table.blank(rows, chosen) if others else rows[np.append(np.isnan(values[1:]), True)[rows]]
     is_telling = len(bare) < len(rows) / 3 and (len(bare) > 1 or (others and _largest(values) in bare))
     totals |= _adding_up(dict.fromkeys(bare.tolist(), ""), values) if is_telling else set()
     values[list(totals)] = np.nan
-    while found := _sum_of_the_others(values) or _aggregate(values, table, others, settings):
+    while found := _sum_of_the_others(values, others) or _aggregate(values, table, others, settings):
         values[found] = np.nan
         totals.update(found)
     largest = _largest(values)
@@ -100,7 +104,7 @@ def _agree(amount: Any, totals: Any, tolerance: float = _ROUNDING) -> Any:
 
 
 def _largest(values: Values) -> int:
-    return int(np.argmax(np.fmax(np.abs(values), -1)))
+    return int(np.argmax(values == max(np.fmax.reduce(values), np.fmin.reduce(values), key=abs)))
 
 
 def _labels(columns: Sequence[Column]) -> dict[int, str]:
@@ -110,8 +114,8 @@ def _labels(columns: Sequence[Column]) -> dict[int, str]:
         # SOM or MAX among codes names no total. Dates and numbers hold no letter at all.
         is_coded = np.mean([len(cell) <= 4 and cell.isupper() for cell in column.sample]) > 0.5
         chunks = column.text.chunks if column.text and not is_coded else ()
-        if any(bytes_of(chunk).translate(None, bytes(range(ord("A")))) for chunk in chunks):
-            distinct = pc.unique(column.text)
+        if lettered := [x for x in chunks if np.frombuffer(bytes_of(x), "u1").max(initial=0) >= ord("A")]:
+            distinct = pc.unique(pa.chunked_array(lettered))
             found = distinct.filter(pc.match_substring_regex(distinct, _LABEL))
             rows = np.flatnonzero(pc.is_in(column.text, found)) if len(found) else np.empty(0, np.intp)
             # What most rows say, such as "Population, total", sets none apart.
@@ -140,34 +144,38 @@ def _adding_up(labels: dict[int, str], values: Values) -> set[int]:
     return {int(row) for row in np.compress(is_sum, rows) if 2 * hits[labels[row]] > counts[labels[row]]}
 
 
-def _sum_of_the_others(values: Values) -> list[int]:
+def _sum_of_the_others(values: Values, others: list[Column]) -> list[int]:
     """The largest, last or first row, if it is the sum of all the rest, or of all but a few beyond it."""
     rows = np.flatnonzero(~np.isnan(values))
     if (count := len(rows)) <= _FEWEST_SUMMED:
         return []
-    data = values[rows]
+    data = values if count == len(values) else values[rows]
     whole, largest = data.sum(), _largest(data)
     for at in (largest, count - 1, 0):
         beyond = [x.sum() for x in (data[:at], data[at + 1 :]) if len(x) < min(_FEW, count - _FEWEST_SUMMED)]
         sums = whole - data[at] - np.array([0, *beyond])
         if _agree(data[at], sums):
-            # A total that was rounded is told from chance by how it stands out, at an end.
+            # A total that was rounded is told from chance by standing out, at an end, with no date or code.
             lead = abs(data[at]) / np.abs(np.delete(data, at)).max()
-            is_telling = lead > 1 or (lead < 1 and len(np.unique(data[:1000])) > min(count, 1000) / 2)
-            if (lead > _STANDS_OUT and at in (0, count - 1)) or (is_telling and _agree(data[at], sums, 1e-9)):
+            is_varied = len(np.unique(data[:1000])) > min(count, 1000) / 2
+            is_keyed = any(re.search(r"\d", column.cell(rows[at])) for column in others[:1])
+            stands_out = lead > _STANDS_OUT and at in (0, count - 1) and not is_keyed
+            is_telling = lead > 1 or (lead < 1 and is_varied and not is_keyed)
+            if stands_out or (is_telling and _agree(data[at], sums, 1e-9)):
                 return [int(rows[at])]
     return []
 
 
 def _aggregate(values: Values, table: Table, others: list[Column], settings: Settings) -> list[int]:
     """The rows that share the largest one's label, if each is the sum of its peers, as World is each year."""
-    row, present = _largest(values), ~np.isnan(values)
-    for column in (column for column in others if not column.is_numeric):
-        (names, codes), label = column.labels, column.labels[0][column.labels[1][row]]
-        own, rest = present & (codes == codes[row]), present & (codes != codes[row])
-        # A whole has two parts or more, and few tables hold twenty wholes that overlap.
-        if not 0 < own.sum() <= 0.6 * rest.sum() or 20 * abs(values[own].sum()) < abs(np.nansum(values)):
+    row, present, least = _largest(values), ~np.isnan(values), abs(np.nansum(values)) / _MOST_WHOLES
+    for column in (column for column in others if column.text and not column.is_numeric):
+        own = present & np.asarray(pc.equal(column.text, column.text[row]))
+        rest = present & ~own
+        # A whole has two parts or more.
+        if abs(values[own].sum()) < least or not 0 < np.count_nonzero(own) <= 0.6 * np.count_nonzero(rest):
             continue
+        (names, codes), label = column.labels, column.cell(row)
         groups = _peer_groups(own, rest, others)
         if len(np.unique(groups[own])) < own.sum():
             continue
