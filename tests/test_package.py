@@ -7,6 +7,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+import evtmean
+
 ROOT = Path(__file__).parents[1]
 SOURCES = {"evtmean": "evtmean", "verify": "evtmean/verify", "r_compat": "evtmean/r_compat"}
 
@@ -21,6 +23,10 @@ def test_importing_and_estimating_load_nothing_heavy():
     script = "import sys, evtmean as em; em.mean(em.datasets.danish()); print(*sys.modules)"
     heavy = {"sympy", "pandas", "matplotlib", "rpy2", "scipy.stats", "typer", "joblib"}
     assert heavy.isdisjoint(python("-c", script).split())
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {evtmean.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 def test_the_wheel_holds_every_source_file_and_runs_outside_the_checkout(tmp_path):
