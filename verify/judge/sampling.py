@@ -126,7 +126,7 @@ class Clusters:
         apart = np.maximum(ratios, 1 / ratios)
         left = 1 - pairs @ (1 + 1 / apart)
         ties = drops[equal].item()
-        if not (drops > -1e-6).all() or left < (0.02 if ties > 1e-6 else -1e-6):
+        if not (drops > -1e-6).all() or left < (0.02 if ties > 0.01 else -0.01):
             raise InputError("A series with this tail copula cannot be drawn from pairs of extremes.")
         self.size = max(2, int(np.ceil(2 * ties / max(left, 0.02) - 1e-6)) + 1)
         groups = 2 * ties / (self.size * (self.size - 1))
