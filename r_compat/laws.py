@@ -26,6 +26,9 @@ def _in_actuar(
     yield oracle(f"{label} quantiles", f"actuar::q{family}({_P}, {shape})", true("quantile", _LEVELS))
     yield oracle(f"{label} mean", f"actuar::m{family}(1, {shape})", true("mean"))
     yield oracle(
+        f"{label} layer", f"diff(actuar::lev{family}(c(5, 25), {shape}))", true("layer_premium", 5, 20)
+    )
+    yield oracle(
         f"{label} shortfall",
         f"q <- actuar::q{family}(0.9, {shape}); "
         f"q + (actuar::m{family}(1, {shape}) - actuar::lev{family}(q, {shape})) / 0.1",

@@ -37,7 +37,7 @@ import evtmean as em
 from evtmean.r_compat import ORACLES, crosscheck, to_r
 
 x, library_path = em.datasets.danish(), os.environ.get("LD_LIBRARY_PATH")
-laeken = [oracle for oracle in ORACLES if "laeken" in oracle.packages]
+laeken = [oracle for oracle in ORACLES if oracle.packages == ["laeken"]]
 with ThreadPoolExecutor(3) as pool:
     assert all(pool.map(lambda k: crosscheck(x, k=k, oracles=laeken), (100, 200, 300)))
 assert os.environ.get("LD_LIBRARY_PATH") == library_path
