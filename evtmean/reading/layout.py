@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -160,8 +161,8 @@ class _Layout:
             return _Block(0, None, 0)
         rows = {row: self.grid.row(row) for row in range(top, min(end, top + _MOST_ROWS))}
         fits = {row: fit for row, cells in rows.items() if (fit := types.fit_as_names(cells))[0]}
-        names = given - 1 if given else self.best_names(rows, fits)
-        if not given and fits.get(names or 0, (0,))[0] < max(2, len(types.filled) - 1):
+        names = given - 1 if given else self.best_names(rows, fits, types.width)
+        if not given and (fits[names][0] if names in fits else 0) < max(2, len(types.filled) - 1):
             first = self.grid.row(end)
             verdict = not any(map(is_summary, first)) and types.numbers_are_names(first)
             is_known = first in self.headers or (self.wanted and self.wanted <= set(first))
@@ -179,14 +180,16 @@ class _Layout:
                 break
         return _Block(top, names, start)
 
-    def best_names(self, rows: dict[int, Cells], fits: dict[int, tuple[float, int]]) -> int | None:
+    def best_names(self, rows: dict[int, Cells], fits: dict[int, Any], width: int) -> int | None:
         """The row with the names asked for; or else the best one in the last paragraph; or else a comment."""
         if named := [row for row in rows if self.wanted and self.wanted <= set(map(folded, rows[row]))]:
             return max(named, key=lambda row: (fits.get(row, (0, 0)), row))
-        plain = [row for row in fits if not is_comment(rows[row][0])]
+        marks = ("#", "%") if sum(cells[0].startswith("%") for cells in rows.values()) > 1 else "#"
+        plain = [row for row in fits if not (is_comment(rows[row][0]) or rows[row][0].startswith(marks))]
         blank = max((row for row in rows if not any(rows[row]) and row < max(plain, default=0)), default=-1)
-        commented = [row for row in reversed(fits) if rows[row][0].startswith("#")]
-        return max([row for row in plain if row > blank] or commented[:1], key=fits.__getitem__, default=None)
+        last = [at for at, cells in rows.items() if re.match(r"[#%].*\w", "".join(cells))][-1:]
+        commented = [row for row in last if row in fits and len(rows[row]) >= width]
+        return max([row for row in plain if row > blank] or commented, key=fits.__getitem__, default=None)
 
     def opens_table(self, block: _Block, above: _Block, types: ColumnTypes) -> bool:
         """Whether names among the data are set apart, rather than repeated or a row with bad cells."""

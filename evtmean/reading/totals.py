@@ -130,9 +130,11 @@ def _adding_up(labels: dict[int, str], values: Values) -> set[int]:
         return set()
     rows, data, counts = list(labels), values.copy(), Counter(labels.values())
     data[rows] = np.nan
-    here = np.nancumsum(data)[[*rows, -1]]
+    here = np.array([np.nancumsum(data), np.cumsum(~np.isnan(data))])[:, [*rows, -1]]
     runs = np.diff(here, prepend=0)
-    is_sum = _agree(values[rows], np.broadcast_arrays(runs[:-1], runs[1:], here[:-1], here[-1]))
+    sums, sizes = np.stack(np.broadcast_arrays(runs[:, :-1], runs[:, 1:], here[:, :-1], here[:, -1:]), axis=1)
+    # To equal a single row, as its year may, proves nothing unless other totals sum several.
+    is_sum = _agree(values[rows], sums) & _agree(values[rows], sums * (sizes > 1)).any()
     data = data[~np.isnan(data)]
     for at, label in enumerate(labels.values()):
         for words, statistic in _STATISTICS.items() if counts[label] == 1 < len(data) else ():

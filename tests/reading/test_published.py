@@ -116,6 +116,13 @@ def test_headers_of_several_rows(header):
     assert (found.values.tolist(), found.missing) == (FIRMS, 0)
 
 
+@pytest.mark.parametrize("mark", "#%")
+def test_comments_that_do_not_name_the_columns(mark):
+    comments = [f"{mark} three more words", f"{mark} decimal average trend days", f"{mark} date"]
+    found = read(*comments, *(f"1958 {at + 1} {x} 1.5" for at, x in enumerate(LOSSES)), column=3)
+    assert (found.columns, found.values.tolist()) == (("3",), LOSSES)
+
+
 def test_a_column_is_named_by_two_rows_together():
     rows = [f"2024-03-{day:02},50.25,{count}" for day, count in enumerate(FIRMS, 1)]
     assert read("Price,Close,Close", "Ticker,AB,CD", *rows, column="Close CD").values.tolist() == FIRMS
@@ -225,6 +232,15 @@ def test_a_label_alone_drops_no_row(label, place):
     rows = named(LOSSES)
     rows.insert(place, f"{label},1234")
     assert read("firm,revenue", *rows).n == 25
+
+
+def test_a_category_named_total_is_not_proved_by_its_year():
+    lines = [
+        f"{name},{age},2020,{x}"
+        for name, *pair in zip(NAMES, FIRMS, LOSSES, strict=True)
+        for age, x in zip(("young", "total"), pair, strict=True)
+    ]
+    assert read("state,ages,year,people", *lines).n == 48
 
 
 def test_a_code_among_codes_is_no_label():
