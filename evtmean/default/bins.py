@@ -17,10 +17,11 @@ from .library import cell_of
 from .prior import PRIOR
 from .sides import Side
 
-# The replaced values are cut after so many events, about evenly in depth. The rest follow the cells.
-_TOP_EVENTS = np.array([1, 2, 3, 5, 8, 13, 22, 36])
+# The largest values are cut after so many events, about evenly in depth. The rest follow the cells.
+_TOP_EVENTS = np.array([1, 2, 3, 5, 9, 16, 30])
 # Rounding to a float ties values that are this close, so no spacing counts as less.
 _RESOLUTION = 1e-12
+_ROOT_OFFSET = 1e-4
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Bins:
 
         cells = cell_of(depths[:-1])
         starts = np.zeros(last + 1, dtype=bool)
-        starts[1:-1] = (cells[1:] != cells[:-1]) & (ranks[1:] > side.replaced)
+        starts[1:-1] = (cells[1:] != cells[:-1]) & (exact[1:] > 1.5 * _TOP_EVENTS[-1])
         starts[last - exact[::-1].searchsorted(_TOP_EVENTS, "right")] = True
         starts[[0, last - side.k, last - side.replaced, last]] = True
         edges = starts.nonzero()[0]
@@ -68,8 +69,11 @@ class Bins:
         distances = np.maximum(side.values[:, ::-1], side.values[:, [side.k]]) - side.survey.origin[:, None]
         spacings = np.log(distances[:, 1:] / distances[:, :-1]) + _RESOLUTION / ranks
         scaled = spacings * ranks
+        # Without this offset the root would magnify the least difference between tied values.
+        offset = _ROOT_OFFSET * scaled.mean(axis=1, keepdims=True)
+        roots = np.sqrt(scaled + offset) - np.sqrt(offset)
         rises, exposures, roots = (
-            np.add.reduceat(terms, edges[:-1], axis=1) for terms in (spacings, scaled, np.sqrt(scaled))
+            np.add.reduceat(terms, edges[:-1], axis=1) for terms in (spacings, scaled, roots)
         )
         doubt, surprises = np.full_like(rises, np.inf), np.ones_like(rises)
         if side.k:

@@ -16,7 +16,7 @@ def share_ratios(sample: Sample, sides: Sequence[Side]) -> dict[str, Floats]:
     """Draw the probability of reaching each threshold, over its mean. With the rest they are Dirichlet."""
     inflation, sizes = _inflation(sample, sides), {side.name: side.replaced + 1 for side in sides}
     ratios = {name: gamma_over_mean(sizes[name] / inflation, numbers_for(name).share) for name in sizes}
-    rest = sample.n + 1 - sum(sizes.values())
+    rest = max(sample.n + 1 - sum(sizes.values()), 1)
     total = rest * gamma_over_mean(rest / inflation, body_noise(0, mirrored=False))
     total = (total + sum(sizes[name] * ratios[name] for name in sizes)) / (sample.n + 1)
     return {name: ratio / total for name, ratio in ratios.items()}
@@ -28,7 +28,7 @@ def body_errors(body: Body, tails: Mapping[str, DrawnTail], value: Floats) -> Fl
     # In standard errors: the influence of a value at each end, and the mean influence of those between.
     shares = {name: tail.share for name, tail in tails.items()}
     ends = {name: np.where(error > 0, end / error, 0.0) for name, end in _end_influences(body, value).items()}
-    between = max(1 - sum(shares.values()), 1e-9)
+    between = max(1 - sum(shares.values()), 1 / body.sample.n)
     middle = -sum(shares[name] * ends[name] for name in tails) / between
     per_value = _inflation(body.sample, [tail.side for tail in tails.values()]) / (body.sample.n - 1)
     second, third = (

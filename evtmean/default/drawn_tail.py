@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..data.sample import Sample
-from ..measures.weights import Weight
+from ..measures.weights import QuantileWeight, Weight
 from .bins import Bins, nominal_depth
 from .curves import Curves
 from .library import BLOCK, cell_of, library
@@ -40,6 +40,12 @@ class DrawnTail:
         replaced = self.side.replaced
         return float(self.sample.share(self.side.name, replaced) * (replaced + 1) / replaced)
 
+    def holds(self, weight: Weight) -> bool:
+        """Whether all the weight lies in the curves, with room for the error of their threshold."""
+        side = self.side
+        rank = side.outer if isinstance(weight, QuantileWeight) else (side.replaced + 1) // 2
+        return bool(weight.plateau <= self.sample.share(side.name, rank) * (1 + 1e-9))
+
     @cached_property
     def _slopes(self) -> Singles:
         """By bin that is drawn and then by stretch beyond the sample."""
@@ -67,9 +73,7 @@ class DrawnTail:
         heights[: last + 1] = observed.T[edges, :, None]
         depths[0] = -np.log((self.share * self.share_ratios).astype(np.float32))
         # Row by row is several times faster than cumsum along the first axis.
-        for row, width in enumerate(
-            [*self._widths(by_row(shifts.astype(np.float32), blocks), blocks), *_BEYOND]
-        ):
+        for row, width in enumerate([*self._widths(shifts, blocks), *_BEYOND]):
             np.add(depths[row], width, out=depths[row + 1])
         for row, width in enumerate(_BEYOND, last):
             np.add(heights[row], width * slopes[row], out=heights[row + 1])
@@ -87,30 +91,25 @@ class DrawnTail:
             ends=self._ends(),
         )
 
-    def _widths(self, shifts: Singles, blocks: Floats) -> Singles:
-        """Draw each bin's width in depth, from the gamma law of its rate of events.
+    def _widths(self, shifts: Floats, blocks: Ints) -> Singles:
+        """Draw each bin's width in depth. It blends the sample's own with the rise over the model's slope.
 
-        Beside the events that were seen, the model is worth ``trust`` more.
+        The first is worth the bin's events, and the second as many as its roughness and doubt leave it.
         """
         bins, drawn = self.bins, slice(self.bins.first_drawn, None)
-        events, rises = np.maximum(bins.events[drawn, None], 1e-9), bins.rises[drawn]
-
-        def single(by_sample: Floats) -> Singles:
-            return by_sample.astype(np.float32)[..., None]
-
-        # The model's slope over the observed one. A shift changes that in the ratio of the distances.
-        inverse_distances = np.minimum(np.exp(rises[::-1].cumsum(axis=0)[::-1] - rises / 2), 1 / _NEAREST)
-        expected = np.abs(1 + single(inverse_distances) * shifts)
-        expected *= self._slopes[: len(rises)]
-        expected *= single(events / (rises * bins.at_risk[drawn]))
-        variances = library().misfit[bins.cells[drawn], None] + bins.doubt[drawn, :, None]
-        trust = by_row((1 / variances).astype(np.float32), blocks)
-        expected *= trust
-        expected += single(events)
-        trust += single(events)
-        widths = gamma_over_mean(trust, numbers_for(self.side.name).widths[len(rises) - 1 :: -1])
-        widths *= trust / expected
-        widths *= single(bins.widths[drawn, None])
+        events, rises = np.maximum(bins.events[drawn, None, None], 1e-9), bins.rises[drawn, :, None]
+        # By bin, sample and block. A shift lowers the observed slope in the ratio of the distances.
+        distances = np.exp(rises / 2 - rises[::-1].cumsum(axis=0)[::-1])
+        observed = rises * bins.at_risk[drawn, :, None] / events * distances / np.abs(distances + shifts)
+        trust = 1 / (library().misfit[bins.cells[drawn], None] + bins.doubt[drawn, :, None])
+        worth = events + trust
+        scale = bins.widths[drawn, None, None] / worth
+        by_model = np.where(trust > 0, scale * trust * observed, 0.0)
+        means, worth = by_row(np.array([by_model, worth], dtype=np.float32), blocks)
+        means /= self._slopes[: len(rises)]
+        means += (bins.widths[drawn, None, None] * events).astype(np.float32) / worth
+        widths = gamma_over_mean(worth, numbers_for(self.side.name).widths[len(rises) - 1 :: -1])
+        widths *= means
         return widths
 
     def _ends(self) -> Floats | None:

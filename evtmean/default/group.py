@@ -49,18 +49,17 @@ class Group:
     def integral(self, weight: Weight, quantity: str, said: Remarks) -> Outcome:
         """Return the integral of the quantile function against ``weight``."""
         turned = self._turned(weight)
-        holder = next(
-            (n for n, w in turned.items() if 2 * w.plateau <= self.tails[n].share * (1 + 1e-9)), None
-        )
+        holder = next((name for name, each in turned.items() if self.tails[name].holds(each)), None)
         if isinstance(weight, QuantileWeight) and not holder:
             said.tell("in-body", "The quantile is the sample's own, with a distribution-free interval.")
             return replace(empirical(self.sample, weight, said.notes), details=self._details(0.0))
         excesses = {name: self.tails[name].excess(each) for name, each in turned.items()}
         if holder:  # all the weight lies in that tail
             tail = self.tails[holder]
-            # The estimate is no less than the quantiles that are the sample's own.
             draws = tail.curves.threshold + excesses[holder]
-            estimate = np.maximum(tail.central(draws), tail.side.first_modelled)
+            estimate = tail.central(draws)
+            if isinstance(weight, QuantileWeight):  # no less than the quantiles that are the sample's own
+                estimate = np.maximum(estimate, tail.side.first_modelled)
             estimate, draws = tail.side.sign * estimate, tail.side.sign * draws
         else:
             signs = {name: each.sign_on(name) for name, each in turned.items()}

@@ -77,7 +77,9 @@ def _models(kind: Kind, seed: int) -> tuple[Floats, Floats]:
     if kind.bend:
         slopes *= _members(kind.bend, size, seed + 2)
     if not kind.families:
-        return slopes * _real_tails(size, seed + 1), np.full_like(slopes, PRIOR.real.roughness)
+        return slopes * _real_tails(size, kind.stray, seed + 1), np.full_like(
+            slopes, kind.stray * PRIOR.real.roughness
+        )
 
     for number, family in enumerate(kind.families):
         members = slopes[number :: len(kind.families)]
@@ -110,23 +112,22 @@ def _process(size: int, reach: float, last: float, seed: int) -> Floats:
     return np.asarray(normal @ (basis / np.linalg.norm(basis, axis=0)))
 
 
-def _real_tails(size: int, seed: int) -> Floats:
+def _real_tails(size: int, stray: float, seed: int) -> Floats:
     real = PRIOR.real
     median, spread = (
         np.exp(np.interp(np.log(_DEPTHS), np.log(real.depths), np.log(values)))
         for values in (real.slopes, real.spreads)
     )
-    return np.asarray(median * np.exp(spread * _process(size, real.reach, real.depths[-1], seed)))
+    return np.asarray(median * np.exp(stray * spread * _process(size, real.reach, real.depths[-1], seed)))
 
 
 def _splice(blocks: int, seed: int) -> tuple[Floats, Floats]:
     """Return the factor and the added roughness of a body that differs from its tail."""
     splice = PRIOR.splice
-    by_block = _within([splice.joint, splice.roughness, splice.gap, splice.gap_width], blocks, seed)
-    joint, roughness, gap, gap_width = (np.repeat(values, BLOCK, axis=0) for values in by_block)
-    ratio, power = _within([splice.ratio, splice.power], BLOCK * blocks, seed + 1)
-    gap = np.maximum(gap, 0) * shapes.bell((_DEPTHS - joint) / gap_width)
+    joint = np.repeat(_within([splice.joint], blocks, seed)[0], BLOCK, axis=0)
+    ratio, power, gap = _within([splice.ratio, splice.power, splice.gap], BLOCK * blocks, seed + 1)
+    at_joint = shapes.bell((_DEPTHS - joint) / splice.gap_width)
     return (
-        shapes.other_body(_DEPTHS, joint, ratio, power) * (1 + gap),
-        roughness * shapes.in_body(_DEPTHS, joint) + splice.gap_roughness * gap,
+        shapes.other_body(_DEPTHS, joint, ratio, power) * (1 + np.maximum(gap, 0) * at_joint),
+        splice.body_roughness * shapes.in_body(_DEPTHS, joint) + splice.joint_roughness * at_joint,
     )

@@ -43,7 +43,9 @@ SHOULDERED = Family(
     shapes.shouldered, {"height": Range(1.3, 4, log=True), "decay": Range(0.15, 0.65), "onset": Range(0, 5)}
 )
 LIGHT = Family(shapes.light, {"offset": Range(0.01, 1, log=True), "power": Range(0.3, 1.3)})
-TAPER = Family(shapes.bend, {"onset": Range(1, 9), "rate": Range(0.4, 1.2), "floor": Range(0, 0.5)})
+# Three ways to bend down: slowly and far out; to an end far out; and to an end anywhere.
+TAPER = Family(shapes.bend, {"onset": Range(6, 12), "rate": Range(0.4, 1.2), "floor": Range(0, 0.5)})
+END = Family(shapes.bend, {"onset": Range(5, 11), "rate": Range(1, 2), "floor": Range(0, 0)})
 CUT_OFF = Family(shapes.bend, {"onset": Range(-1, 10), "rate": Range(0.7, 1.5), "floor": Range(0, 0)})
 
 
@@ -60,6 +62,7 @@ class Kind(NamedTuple):
     blocks: int
     families: tuple[Family, ...] = ()
     bend: Family | None = None
+    stray: float = 1.0  # a factor on the spreads and the roughness of `RealTails`
     spliced: bool = False  # another law is the body
     shifted: bool = False  # the shape is that of x + shift, since 0 need not be a natural origin
 
@@ -80,35 +83,36 @@ class RealTails(NamedTuple):
 class Splice(NamedTuple):
     """A rough body says little about the tail, so spliced shapes in effect try out smaller values of k."""
 
-    joint: Range = Range(1, 6, log=True)  # the tail holds 37% to 0.25% of the values
-    ratio: Range = Range(0.13, 1.6, log=True)  # the body's slope at the joint, over the tail's
+    joint: Range = Range(1.2, 6, log=True)  # the tail holds 30% to 0.25% of the values
+    ratio: Range = Range(0.12, 1.6, log=True)  # the body's slope at the joint, over the tail's
     power: Range = Range(0, 1.5)  # how fast the body's slope falls
-    roughness: Range = Range(0.05, 0.5, log=True)  # added in the body
     # A positive gap is a stretch with few values at the joint, as when two laws are mixed.
-    gap: Range = Range(-7, 6)  # the slope there is 1 + gap times as steep
-    gap_width: Range = Range(0.15, 0.45)
-    gap_roughness: float = 0.08  # added there, for each unit of gap
-
-
-_POWERS = (PARETO, BURR, FALLING)
+    gap: Range = Range(-9, 5)  # the slope there is 1 + gap times as steep
+    gap_width: float = 0.3
+    body_roughness: float = 0.15
+    joint_roughness: float = 0.3
 
 
 @dataclass(frozen=True)
 class Prior:
     # Scored: each kind's share, level and spread.
     kinds: tuple[tuple[str, Kind], ...] = (
-        ("real", Kind(0.25, 1.0, 0.0, 7)),
-        ("Pareto", Kind(0.03, 0.6, 0.7, 1, (PARETO,))),
-        ("Burr", Kind(0.05, 0.5, 0.6, 2, (BURR,))),
-        ("falling", Kind(0.04, 0.5, 0.6, 2, (FALLING,))),
-        ("rising", Kind(0.04, 0.5, 0.5, 2, (RISING,))),
-        ("bell", Kind(0.05, 0.4, 0.6, 3, (CENTRED, SHOULDERED))),
-        ("light", Kind(0.10, 0.6, 0.8, 2, (LIGHT,))),
-        ("tapered", Kind(0.08, 0.8, 0.7, 3, _POWERS, TAPER)),
-        ("cut off", Kind(0.05, 0.6, 0.9, 2, (PARETO, BURR), CUT_OFF)),
-        ("spliced", Kind(0.11, 0.5, 0.6, 12, (PARETO,), spliced=True)),
-        ("shifted", Kind(0.12, 0.4, 0.65, 8, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
-        ("shifted light", Kind(0.08, 0.12, 1.2, 4, (PARETO, LIGHT), CUT_OFF, shifted=True)),
+        ("real", Kind(0.08, 1.4, 0.2, 3, bend=TAPER)),
+        ("real, straying", Kind(0.41, 0.85, 0.2, 7, bend=TAPER, stray=1.6)),
+        ("real, ending", Kind(0.33, 1.07, 0.2, 7, bend=END, stray=1.5)),
+        ("Pareto", Kind(0.009, 0.55, 0.5, 1, (PARETO,))),
+        ("Pareto, very heavy", Kind(0.006, 1.45, 0.4, 1, (PARETO,))),
+        ("second order, very heavy", Kind(0.0015, 1.15, 0.4, 1, (BURR, FALLING))),
+        ("Burr", Kind(0.012, 0.57, 0.27, 2, (BURR,))),
+        ("falling", Kind(0.015, 0.4, 0.4, 1, (FALLING,))),
+        ("rising", Kind(0.01, 0.4, 0.35, 1, (RISING,))),
+        ("bell", Kind(0.029, 0.47, 0.27, 2, (CENTRED, SHOULDERED))),
+        ("light", Kind(0.008, 0.9, 0.8, 1, (LIGHT,))),
+        ("cut off", Kind(0.015, 0.7, 0.85, 1, (PARETO, BURR), CUT_OFF)),
+        ("spliced", Kind(0.035, 0.42, 0.55, 8, (PARETO,), spliced=True)),
+        ("spliced, ending", Kind(0.012, 0.6, 0.65, 3, (PARETO,), END, spliced=True)),
+        ("shifted", Kind(0.01, 0.48, 0.45, 6, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
+        ("shifted, light", Kind(0.011, 0.12, 1.2, 3, (PARETO, LIGHT), CUT_OFF, shifted=True)),
     )
     real: RealTails = RealTails()  # noqa: RUF009
     splice: Splice = Splice()  # noqa: RUF009
@@ -117,9 +121,9 @@ class Prior:
     factor_events: float = 12
     # Any tail departs from a smooth shape by about this share of its slope, from one bin to the next. That
     # keeps a large sample from being forced into a shape that is only nearly right.
-    roughness: float = 0.04
+    roughness: float = 0.07
     # It also drifts by about this share, over stretches of this width in log(1 + depth).
-    drift: float = 0.05
+    drift: float = 0.035
     drift_reach: float = 0.3
     # A shift is found from the rise over this depth. The log of (threshold + shift) / threshold is Cauchy.
     shift_depth: float = 2.0
@@ -128,8 +132,9 @@ class Prior:
     # The model looks at this share of a side's m values, and at no more than this multiple of sqrt(m).
     looks_at_share: float = 0.62
     looks_at_roots: float = 31
-    # It replaces only so many of them. Below, the sample's own law is as precise, and assumes less.
-    replaced: int = 60
+    # Its curves replace those values, but no fewer and no more than these. A quantile with more values
+    # beyond it than half the fewest is the sample's own, which is then as precise and assumes less.
+    replaced: tuple[int, int] = (60, 1000)
     # A distance under this share of the side's part of the mean is as good as 0.
     negligible: float = 1e-4
 

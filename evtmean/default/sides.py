@@ -100,7 +100,7 @@ def _count(sample: Sample, name: str, top: Floats, origin: Floats, negligible: f
 
 
 def _capped(sample: Sample, name: str, top: Floats) -> Floats:
-    below = top[:, :1] - top[:, 1 : PRIOR.replaced]
+    below = top[:, :1] - top[:, 1 : PRIOR.replaced[0]]
     closeness = PRIOR.cap_closeness * below[:, -1:] + 1e-12 * np.abs(top[:, :1]) + 1e-300
     ties = np.maximum(1 - below / closeness, 0).sum(axis=1) * sample.exact(name, 1)
     return np.asarray(PRIOR.cap_most * ties**2 / (ties**2 + PRIOR.cap_half**2))
@@ -110,7 +110,8 @@ def _capped(sample: Sample, name: str, top: Floats) -> Floats:
 class Side:
     """One side of samples that agree in ``count``. The model looks at ``k`` values and replaces ``replaced``.
 
-    ``values`` are those of the ranks down to the deeper of the two thresholds, largest first.
+    ``values`` are those of the ranks down to the deeper of the two thresholds, largest first. Quantiles
+    are the model's where they have no more than ``outer`` values beyond them.
     """
 
     name: str
@@ -119,6 +120,7 @@ class Side:
     count: int
     k: int
     replaced: int
+    outer: int
 
     @classmethod
     def of(
@@ -126,10 +128,15 @@ class Side:
     ) -> Self:
         count = int(survey.count[0])
         k = _k(sample, name, count, survey.origin[0], ks[name] if ks else None, notes)
-        replaced = _holding(sample, name, PRIOR.replaced, min(sample.n // 2, sample.fit_limit(name)) - 1)
+        # These limits leave the other side room for its own.
+        room = min(sample.n // 3, sample.fit_limit(name) - 1)
+        least, most = PRIOR.replaced
+        wanted = round(least * sample.inflation(name, min(least, room)))
+        replaced = max(_holding(sample, name, wanted, room), min(k, most, int(PRIOR.looks_at_share * count)))
+        outer = _holding(sample, name, wanted // 2, (replaced + 1) // 2)
         values = np.atleast_2d(sample.largest(name, max(k, replaced) + 1))
         check_span(values[:, 0] - survey.origin, values[:, k] - survey.origin, name, k)
-        return cls(name, survey, values, count, k, replaced)
+        return cls(name, survey, values, count, k, replaced, outer)
 
     @property
     def sign(self) -> float:
@@ -137,8 +144,7 @@ class Side:
 
     @property
     def first_modelled(self) -> Floats:
-        """The value from which quantiles are the model's. That leaves room for the threshold's error."""
-        return self.values[:, (self.replaced + 1) // 2]
+        return self.values[:, self.outer]
 
 
 def _k(sample: Sample, name: str, count: int, origin: float, k: int | str | None, notes: Notes) -> int:

@@ -14,7 +14,7 @@ Singles: TypeAlias = NDArray[np.floating[Any]]
 
 # The draws are the points of a Korobov lattice. This multiplier has the least P2 discrepancy.
 DRAWS, _MULTIPLIER = 601, 181
-_MOST_BINS = 12
+_MOST_BINS = 64
 
 
 def strata(rows: int, columns: int, seed: int) -> Ints:
