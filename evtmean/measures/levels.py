@@ -9,11 +9,12 @@ import numpy as np
 
 from ..arrays import scalar_or_array
 from ..batch import Outcome
-from ..data.sample import Sample
+from ..data.sample import MIN_SIZE, Sample
 from ..notes import Notes
 from ..options import real_number
 from ..results import Estimate, Path
 from ..tail.fits import ParetoFit
+from ..tail.fitter import Fitter
 from ..tail.methods import Method
 from ..tail.statistics import Tail
 from .approach import Fitting
@@ -28,6 +29,20 @@ from .weights import MEAN
 @dataclass(frozen=True, kw_only=True)
 class _MeanPayoff(Measure):
     payoff: Payoff
+
+    def fitted(self, fitting: Fitting, fitter: Fitter, tail: str, notes: Notes) -> Outcome:
+        return super().fitted(fitting, fitter, self._tail(fitting.sample, tail), notes)
+
+    def along(self, sample: Sample, fitter: Fitter, k: Any, tail: str, notes: Notes) -> Outcome:
+        return super().along(sample, fitter, k, self._tail(sample, tail), notes)
+
+    def _tail(self, sample: Sample, tail: str) -> str:
+        """A level's side is fitted, as a quantile's is. A layer takes the mean's tails, so they add up."""
+        side = "right" if self.payoff.low >= 0 else "left"
+        own_side = (
+            tail == "auto" and isinstance(self.payoff, Exceeds) and np.all(sample.count(side) >= MIN_SIZE)
+        )
+        return side if own_side else tail
 
     def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
         return mean_payoff(self.payoff, tails, fits, self.quantity, notes)

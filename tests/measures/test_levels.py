@@ -98,6 +98,12 @@ def test_a_chance_is_the_inverse_of_the_quantile(student, frechet, method):
     assert_allclose(rarer, np.minimum(p, 1 - p), rtol=0.02 if method == "auto" else 1e-6)
 
 
+def test_a_level_is_fitted_on_its_own_side_though_that_is_the_rarer(student):
+    x = np.append(-abs(student[:30]), abs(student[30:45]))
+    level = em.quantile(x, 0.99, method="hill", k=5).estimate
+    assert em.exceedance_probability(x, level, method="hill", k=5).estimate == pytest.approx(0.01)
+
+
 @pytest.mark.parametrize("method", ["hill", "empirical"])
 def test_a_chance_in_the_body_against_the_binomial_interval(frechet, method):
     expected = stats.binomtest(int(np.sum(frechet > 1)), 600).proportion_ci()
