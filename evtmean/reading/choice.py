@@ -81,12 +81,8 @@ def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list
         raise InputError(f"{' and '.join(same)} name the same column. Name different ones.")
     if not (wanted := len(named) - len(given)):
         return given, []
-    filled = [
-        column for column in table.columns if column not in given and (column.names or any(column.sample))
-    ]
-    numeric = [
-        column for column in filled if _holds_numbers(column, settings) and not _is_index(column, table)
-    ]
+    filled = [x for x in table.columns if x not in given and (x.names or any(x.sample))]
+    numeric = [x for x in filled if _holds_numbers(x, settings) and not _is_index(x, table)]
     candidates = filled if len(filled) == wanted else [column for column in numeric if not _is_label(column)]
     choose = "Choose with " + " and ".join(option for option in named if named[option] is None)
     if len(candidates) > wanted:
@@ -97,9 +93,9 @@ def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list
             f"{_names(filled)}. {choose}, or correct the layout with --delimiter or --header."
         )
     passed = [column for column in numeric if column.names and column not in candidates]
-    notes = [f"Passed over as row numbers, codes or dates: {_names(passed)}. --column chooses."] * bool(
-        passed
-    )
+    notes = []
+    if passed:
+        notes.append(f"Passed over as row numbers, codes or dates: {_names(passed)}. --column chooses.")
     if "--counts" not in named and (labels := [x for x in candidates if x.names and _is_label(x)]):
         notes.append(f"Used for want of another, though it may hold row numbers or dates: {_names(labels)}.")
     return [candidates.pop(0) if column is None else column for column in named.values()], notes
@@ -127,9 +123,8 @@ def counts_notes(table: Table, used: Sequence[Column], values: Any, settings: Se
     free = [x for x in table.columns if x.is_numeric and x not in used[1:] and not _is_index(x, table)]
     free = [x for x in free if not _CALENDAR.fullmatch(_words(x)) and not _IDENTIFIER.fullmatch(_words(x))]
     for first, counts in ((a, b) for a in free for b in free if a is not b and used[0] in (a, b)):
-        is_named = _COUNTS.fullmatch(_words(counts)) and (
-            used[1:] or len(set(first.sample)) == len(first.sample)
-        )
+        is_distinct = "by" in settings.companions or len(set(first.sample)) == len(first.sample)
+        is_named = is_distinct and _COUNTS.fullmatch(_words(counts))
         is_sorted = first is used[0] and len(free) == 2 and (np.diff(values) > 0).all()
         if (is_named or is_sorted) and _whole_numbers(counts) and not _is_label(counts):
             return [

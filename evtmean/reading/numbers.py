@@ -61,10 +61,9 @@ def _plain_numbers(column: Column, settings: Settings) -> NDArray[np.float64] | 
         if any(mark.encode() in data for mark in ".," if mark != proven):
             return None
         is_filled = pc.and_(is_filled, pc.not_equal(chunk, "NA")) if b"N" in data else is_filled
+        cells = with_bytes(chunk, data.replace(b",", b"."), is_filled.buffers()[1])
         try:
-            parts.append(
-                with_bytes(chunk, data.replace(b",", b"."), is_filled.buffers()[1]).cast(pa.float64())
-            )
+            parts.append(cells.cast(pa.float64()))
         except pa.ArrowInvalid:
             return None
     return np.concatenate(parts)
@@ -74,9 +73,8 @@ def _from_text(column: Column, table: Table, settings: Settings) -> Numbers:
     text = column.text
     if settings.missing:
         labels, codes = column.labels
-        text = pc.if_else(
-            np.array([label.casefold() in settings.missing for label in labels])[codes], "", text
-        )
+        is_declared = np.array([label.casefold() in settings.missing for label in labels])
+        text = pc.if_else(is_declared[codes], "", text)
     shapes = shapes_of(text)
     decimal, notes = (
         (settings.decimal, []) if settings.decimal else _decimal_mark(shapes.groups, column, table)

@@ -121,9 +121,8 @@ def _count_missing(rows: Rows, last: int, table: Table, columns: Sequence[Column
     blank = (
         table.blank(rows[rows > last] if len(table.columns) == 1 else rows) if table.free_form else rows[:0]
     )
-    notes = (
-        [f"Skipped {counted(count, 'empty row')}."] if (count := int(np.searchsorted(blank, last))) else []
-    )
+    inside = int(np.searchsorted(blank, last))
+    notes = [f"Skipped {counted(inside, 'empty row')}."] if inside else []
     if len(rows := np.setdiff1d(rows, blank, assume_unique=True)):
         cells = dict.fromkeys(column.cell(row) for row in rows[:1000] for column in columns)
         marks = [cell for cell in cells if len(columns) == 1 or kind_of(cell) <= Kind.MISSING]

@@ -53,9 +53,8 @@ class Shapes:
         for form, rows, digits, led_by_zero in self.groups:
             if decimal in form.decimals:
                 for mark in sorted(set(digits[0].as_py()) - set("0123456789eE+-"), key=decimal.__eq__):
-                    digits = pc.replace_substring(
-                        digits, mark, "." * (mark == decimal) + "e" * (mark in "dD")
-                    )
+                    plain = {decimal: ".", "d": "e", "D": "e"}.get(mark, "")
+                    digits = pc.replace_substring(digits, mark, plain)
                 values[rows] = np.asarray(digits.cast(pa.float64())) * (-1 if form.negative else 1)
                 # No one puts a 0 before a thousands mark.
                 values[led_by_zero if form.marks.strip(decimal) else []] = np.nan

@@ -19,6 +19,8 @@ def stat_tables(data: bytes, settings: Settings) -> Tables:
     """The file's one table. A variable goes by its name or its label."""
     import pyreadstat
 
+    if data.startswith(b"HEADER") and len(data) % 80:
+        raise ValueError("it is cut short, within a record of 80 bytes")
     read = getattr(pyreadstat, f"read_{next(re.finditer(STAT_FILE, data)).lastgroup}")
     options = {"output_format": "dict"} | ({"encoding": settings.encoding} if settings.encoding else {})
     _, about = read(io.BytesIO(data), metadataonly=True, **options)

@@ -301,7 +301,7 @@ def test_stata_spss_and_sas(kind, tmp_path):
     )
     assert read_column(path, column="income", where="sex=2").values.tolist() == [20.25]
     with pytest.raises(InputError):
-        read_column(io.BytesIO(path.read_bytes()[:300]))
+        read_column(io.BytesIO(path.read_bytes()[: -50 if kind == "xport" else 300]))
 
 
 def test_an_old_stata_file(tmp_path):
