@@ -7,7 +7,7 @@ own limit. The ordinary bootstrap would repeat the largest values, and its ties 
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -138,6 +138,7 @@ class HalfSamples(Spread):
     values: Floats
     k: Counts
     pareto: Uncertainty | None
+    estimate: Reals = field(init=False)
     subject = "a plain function, which has no derived law"
 
     def __post_init__(self) -> None:
