@@ -51,6 +51,10 @@ class Fitter:
         """Read the options ``k`` and ``threshold``: where the tail of each side begins."""
         return k_for_each_side(k, self.least_k, threshold)
 
+    def narrowed(self, fit: ParetoFit, kept: Any, path: Tail, notes: Notes) -> ParetoFit:
+        """Return the fit of ``path``, which holds the k that are ``kept`` of those that ``fit`` was for."""
+        return self(path, notes)
+
     def _once(self, tail: Tail, notes: Notes) -> ParetoFit:
         if tail not in _LAST_FITS or _LAST_FITS[tail][0] is not self:
             _LAST_FITS[tail] = self, self(tail, notes)
@@ -68,7 +72,7 @@ class Fitter:
                 )
             defined = ~np.any(undefined, axis=0)
             tails = [where_defined(tail, defined, self.why_undefined, notes) for tail in tails]
-            fits = [self(tail, notes) for tail in tails]
+            fits = [self.narrowed(fit, defined, tail, notes) for fit, tail in zip(fits, tails, strict=True)]
         return from_fits(tails, fits, notes)
 
 

@@ -6,7 +6,7 @@ function L(gamma) that the formula tends to, and a variance V(gamma). The fit is
 makes L equal to the formula's value, with variance V / L'^2. For an estimator of gamma, L is gamma itself.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -25,7 +25,7 @@ from evtmean.tail.fits import ParetoFit
 from evtmean.tail.fitter import Fitter, FromFits
 from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
-from evtmean.tail.statistics import Tail, TailAtK
+from evtmean.tail.statistics import MAX_RUNNING_ORDER, Tail, TailAtK
 from evtmean.uncertainty import Limits, Spread, Uncertainty
 
 from ..engine import symbols
@@ -33,6 +33,7 @@ from ..engine.statistics import (
     AtLevel,
     BodySum,
     LevelIntegral,
+    LogMoment,
     Statistic,
     Threshold,
     WeightedBody,
@@ -42,10 +43,11 @@ from ..engine.statistics import (
 from ..engine.symbols import Expr, fraction, gamma, rho
 from ..evaluation import evaluate, has_running_sums
 from ..language.printing import text
+from ..law import Law
 from .comparison import optimal_k
 from .numeric import Values, in_blocks, law_of, value_at
 
-# Halley's method is exact at once for a plug-in mean or premium, and triples its digits for the rest.
+# Halley's method triples its digits at each step, so a search that takes more has failed.
 _MOST_STEPS = 40
 # Gaps from the package's measure, in standard errors: one that rounding ranks another way can explain, and
 # one that no correction for bias can.
@@ -61,11 +63,10 @@ def is_measure(expression: Expr) -> bool:
 
 def denominators(expression: Expr) -> list[Expr]:
     """Return what a formula divides by, outside its statistics, that the data can take through zero."""
-    if isinstance(expression, Statistic) or not expression.has(Statistic):
-        return []
-    divides = expression.is_Pow and expression.exp.is_negative and not expression.base.is_positive
-    found = [each for argument in expression.args for each in denominators(argument)]
-    return list(dict.fromkeys([expression.base, *found] if divides else found))
+    powers = (each for each in _parts(expression) if each.is_Pow and each.exp.is_negative)
+    return list(
+        dict.fromkeys(each.base for each in powers if each.base.has(Statistic) and not each.base.is_positive)
+    )
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class _GivenTheBody:
     limit: Expr
     slope: Expr
     bend: Expr  # the second derivative over twice the slope
+    start: Expr  # the estimator of gamma that is plugged in, if there is one, and otherwise gamma itself
     variance_factor: Expr
     domain: Expr
     denominators: dict[Expr, Expr]  # each with its limit
@@ -83,6 +85,21 @@ class _GivenTheBody:
 
 def _is_gamma(limit: Expr) -> bool:
     return bool(sp.simplify(limit - gamma) == 0)
+
+
+def _parts(expression: Expr) -> Iterator[Expr]:
+    """Yield a formula's statistics and what it builds from them, the largest first."""
+    if isinstance(expression, sp.Expr) and expression.has(Statistic):
+        yield expression
+    if not isinstance(expression, Statistic):
+        for argument in expression.args:
+            yield from _parts(argument)
+
+
+def _tends_to_gamma(law: Law, part: Expr) -> bool:
+    with suppress(InputError):
+        return bool(law.limit_of(part) == gamma)
+    return False
 
 
 def _held_fixed(expression: Expr) -> dict[Expr, Expr]:
@@ -122,8 +139,17 @@ def _given_the_body(expression: Expr) -> _GivenTheBody:
         with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
             limits[each] = law.limit_of(each.xreplace(swaps))
     factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
+    plugged_in = (each for each in _parts(expression) if _tends_to_gamma(law, each.xreplace(swaps)))
+    start = gamma if limit == gamma else next(plugged_in, gamma)
     bend = sp.factor(slope.diff(gamma) / (2 * slope))
-    return _GivenTheBody(fixed, limit, slope, bend, factor, law.domain, limits)
+    return _GivenTheBody(fixed, limit, slope, bend, start, factor, law.domain, limits)
+
+
+def _statistic(statistic: Expr, tail: Tail) -> Reals:
+    """The tail keeps the running sums of its log moments, of which Hill's is needed in any case."""
+    if isinstance(statistic, LogMoment) and statistic.args[0] in range(1, MAX_RUNNING_ORDER + 1):
+        return np.asarray(tail.hill if statistic.args[0] == 1 else tail.log_moment(int(statistic.args[0])))
+    return np.asarray(tail.threshold if statistic == threshold else evaluate(statistic, tail))
 
 
 class FormulaFitter(Fitter):
@@ -152,12 +178,12 @@ class FormulaFitter(Fitter):
 
     def __call__(self, tail: Tail, notes: Notes) -> ParetoFit:
         law = self._law
-        known = {each: evaluate(each, tail) for each in outermost(self.expression)}
+        known = {each: _statistic(each, tail) for each in outermost(self.expression)}
         needed = sp.Tuple(
             self.expression, law.limit, law.variance_factor, law.domain, *law.denominators.values()
         )
         known |= {
-            each: evaluate(each, tail)
+            each: _statistic(each, tail)
             for each, symbol in law.fixed.items()
             if each not in known and needed.has(each, symbol)
         }
@@ -175,6 +201,10 @@ class FormulaFitter(Fitter):
             details={"formula_value": value},
         )
 
+    def narrowed(self, fit: ParetoFit, kept: Any, path: Tail, notes: Notes) -> ParetoFit:
+        fields = {name: getattr(fit, name)[kept] for name in ("gamma", "k", "scale", "variance_factor")}
+        return ParetoFit(**fields, details={name: value[kept] for name, value in fit.details.items()})
+
     def _at_fitted_values(self, known: Values) -> tuple[Reals, Reals, Reals, Reals]:
         """Return the formula's value, and the fit's gamma, scale and variance factor. It starts at Hill's."""
         law, hill = self._law, known[gamma]
@@ -186,12 +216,14 @@ class FormulaFitter(Fitter):
         for denominator, limit in law.denominators.items():
             ratio = value_at(denominator, known) / value_at(limit, known)
             defined, inside = defined & ~(np.abs(ratio) < _ROUNDING), inside & ~(ratio < 0)
+        if np.all(defined & inside):
+            return value, index, known[gamma], factor
         index = np.where(defined, np.where(inside, index, np.inf), np.nan)
         return value, index, np.where(inside, known[gamma], 1.0), np.where(inside, factor, np.inf)
 
     def _implied(self, value: Reals, known: Values) -> Reals:
         """Return the gamma at which the formula's limit is its value, or NaN if the search finds none."""
-        law, index = self._law, known[gamma]
+        law, index = self._law, value_at(self._law.start, known)
         if not law.limit.has(gamma):
             return index
         for _ in range(_MOST_STEPS):
@@ -233,13 +265,15 @@ class FormulaFitter(Fitter):
         )
         outcome = super().outcome(tails[-1:], from_fits, quantity, notes)
         (value,) = (
-            tails[-1].sign * v for name, v in outcome.details.items() if name.startswith("formula_value")
+            v if tails[-1].sign > 0 else -v
+            for name, v in outcome.details.items()
+            if name.startswith("formula_value")
         )
         finite = np.isfinite(outcome.estimate)
-        shift = np.where(finite, value - outcome.estimate, 0.0)
         self._note_the_body(outcome.tails[0].gamma, finite, notes)
-        if np.all(np.abs(shift) <= 1e-9 * np.abs(value)):
+        if not np.any(np.abs(value / outcome.estimate - 1) > 1e-9, where=finite):
             return outcome
+        shift = np.where(finite, value - outcome.estimate, 0.0)
         # An error grows with its estimate, so it is taken at the smaller of the two.
         smaller = np.minimum(np.abs(value / outcome.estimate), 1)
         errors = np.abs(shift) / (outcome.uncertainty.standard_error * smaller)

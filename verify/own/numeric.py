@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from evtmean.arrays import Reals, blocks
+from evtmean.arrays import Floats, Reals, blocks
 
 from ..engine.symbols import Expr
 from ..law import Law, asymptotics
@@ -33,8 +33,13 @@ def in_blocks(function: Callable[[Values], Sequence[Any]], values: Values) -> Se
     if len(shape) != 1:
         return function(values)
     whole = {key: np.broadcast_to(value, shape) for key, value in values.items()}
-    parts = [function({key: value[a:b] for key, value in whole.items()}) for a, b in blocks(shape[0])]
-    return [np.concatenate(column) for column in zip(*parts, strict=True)]
+    results: list[Floats] = []
+    for start, stop in blocks(shape[0]):
+        parts = function({key: value[start:stop] for key, value in whole.items()})
+        results = results or [np.empty(shape) for _ in parts]
+        for result, part in zip(results, parts, strict=True):
+            result[start:stop] = part
+    return results
 
 
 @lru_cache(maxsize=1024)
