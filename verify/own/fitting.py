@@ -23,6 +23,7 @@ from evtmean.notes import Notes
 from evtmean.tail.choice import RULES, Search
 from evtmean.tail.fits import ParetoFit
 from evtmean.tail.fitter import Fitter, FromFits
+from evtmean.tail.kernels import PowerKernel
 from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
 from evtmean.tail.statistics import MAX_RUNNING_ORDER, Tail, TailAtK
@@ -34,13 +35,14 @@ from ..engine.statistics import (
     BodySum,
     LevelIntegral,
     LogMoment,
+    Spacings,
     Statistic,
     Threshold,
     WeightedBody,
     outermost,
     threshold,
 )
-from ..engine.symbols import Expr, fraction, gamma, rho
+from ..engine.symbols import Expr, fraction, gamma, rho, u
 from ..evaluation import evaluate, has_running_sums
 from ..language.printing import text
 from ..law import Law
@@ -139,6 +141,7 @@ def _given_the_body(expression: Expr) -> _GivenTheBody:
         with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
             limits[each] = law.limit_of(each.xreplace(swaps))
     factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
+    factor = factor if limit == gamma else sp.factor(sp.expand_log(factor, factor=True))  # the unit cancels
     plugged_in = (each for each in _parts(expression) if _tends_to_gamma(law, each.xreplace(swaps)))
     start = gamma if limit == gamma else next(plugged_in, gamma)
     bend = sp.factor(slope.diff(gamma) / (2 * slope))
@@ -146,7 +149,12 @@ def _given_the_body(expression: Expr) -> _GivenTheBody:
 
 
 def _statistic(statistic: Expr, tail: Tail) -> Reals:
-    """The tail keeps the running sums of its log moments, of which Hill's is needed in any case."""
+    """The tail has running sums of its own, which share their work with Hill's, needed in any case."""
+    if isinstance(statistic, Spacings):
+        terms = [term.as_coeff_exponent(u) for term in sp.Add.make_args(sp.expand(statistic.kernel))]
+        if all(c.is_Number and e.is_Number and e >= 0 for c, e in terms):
+            kernel = PowerKernel("formula", tuple((float(c), float(e)) for c, e in terms))
+            return np.asarray(tail.kernel_mean(kernel))
     if isinstance(statistic, LogMoment) and statistic.args[0] in range(1, MAX_RUNNING_ORDER + 1):
         return np.asarray(tail.hill if statistic.args[0] == 1 else tail.log_moment(int(statistic.args[0])))
     return np.asarray(tail.threshold if statistic == threshold else evaluate(statistic, tail))
