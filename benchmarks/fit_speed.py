@@ -39,6 +39,12 @@ ROWS = [
         v.estimator(f"body_sum() + fraction*threshold/(1 - {BIWEIGHT})"),
         10,
     ),
+    (
+        "Weissman's quantile as a formula",
+        partial(em.quantile_path, p=1 - 1e-7),
+        v.estimator(f"threshold*(fraction*10^7)^{HILL}"),
+        10,
+    ),
     *((name, em.tail_index_path, name, 10) for name in ("mean-of-order-p", "trimmed-hill", "pickands")),
     ("epd, on its grid", em.tail_index_path, "epd", 20),
     ("the mean by epd, on its grid", em.mean_path, "epd", 20),

@@ -23,7 +23,6 @@ from evtmean.notes import Notes
 from evtmean.tail.choice import RULES, Search
 from evtmean.tail.fits import ParetoFit
 from evtmean.tail.fitter import Fitter, FromFits
-from evtmean.tail.kernels import PowerKernel
 from evtmean.tail.second_order import estimated_rho, rho_and_beta
 from evtmean.tail.selection import Cut
 from evtmean.tail.statistics import MAX_RUNNING_ORDER, Tail, TailAtK
@@ -35,14 +34,13 @@ from ..engine.statistics import (
     BodySum,
     LevelIntegral,
     LogMoment,
-    Spacings,
     Statistic,
     Threshold,
     WeightedBody,
     outermost,
     threshold,
 )
-from ..engine.symbols import Expr, fraction, gamma, rho, u
+from ..engine.symbols import Expr, fraction, gamma, rho
 from ..evaluation import evaluate, has_running_sums
 from ..language.printing import text
 from ..law import Law
@@ -80,6 +78,7 @@ class _GivenTheBody:
     slope: Expr
     bend: Expr  # the second derivative over twice the slope
     start: Expr  # the estimator of gamma that is plugged in, if there is one, and otherwise gamma itself
+    is_plug_in: bool  # whether the excess ratios enter through that alone, so that no search is needed
     variance_factor: Expr
     domain: Expr
     denominators: dict[Expr, Expr]  # each with its limit
@@ -144,17 +143,13 @@ def _given_the_body(expression: Expr) -> _GivenTheBody:
     factor = factor if limit == gamma else sp.factor(sp.expand_log(factor, factor=True))  # the unit cancels
     plugged_in = (each for each in _parts(expression) if _tends_to_gamma(law, each.xreplace(swaps)))
     start = gamma if limit == gamma else next(plugged_in, gamma)
+    is_plug_in = not expression.xreplace({start: gamma}).xreplace(swaps).has(Statistic)
     bend = sp.factor(slope.diff(gamma) / (2 * slope))
-    return _GivenTheBody(fixed, limit, slope, bend, start, factor, law.domain, limits)
+    return _GivenTheBody(fixed, limit, slope, bend, start, is_plug_in, factor, law.domain, limits)
 
 
 def _statistic(statistic: Expr, tail: Tail) -> Reals:
-    """The tail has running sums of its own, which share their work with Hill's, needed in any case."""
-    if isinstance(statistic, Spacings):
-        terms = [term.as_coeff_exponent(u) for term in sp.Add.make_args(sp.expand(statistic.kernel))]
-        if all(c.is_Number and e.is_Number and e >= 0 for c, e in terms):
-            kernel = PowerKernel("formula", tuple((float(c), float(e)) for c, e in terms))
-            return np.asarray(tail.kernel_mean(kernel))
+    """The tail keeps the running sums of its log moments, of which Hill's is needed in any case."""
     if isinstance(statistic, LogMoment) and statistic.args[0] in range(1, MAX_RUNNING_ORDER + 1):
         return np.asarray(tail.hill if statistic.args[0] == 1 else tail.log_moment(int(statistic.args[0])))
     return np.asarray(tail.threshold if statistic == threshold else evaluate(statistic, tail))
@@ -232,7 +227,7 @@ class FormulaFitter(Fitter):
     def _implied(self, value: Reals, known: Values) -> Reals:
         """Return the gamma at which the formula's limit is its value, or NaN if the search finds none."""
         law, index = self._law, value_at(self._law.start, known)
-        if not law.limit.has(gamma):
+        if law.is_plug_in or not law.limit.has(gamma):
             return index
         for _ in range(_MOST_STEPS):
             at = {**known, gamma: index}
