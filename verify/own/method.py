@@ -20,7 +20,8 @@ from ..evaluation import check_runnable, evaluate
 from ..language.parser import as_estimator
 from ..law import Law
 from . import comparison
-from .fitting import FormulaFitter, denominators, is_measure
+from .fitting import FormulaFitter
+from .given_body import denominators, is_measure
 from .numeric import law_of
 
 # A Pareto tail so light that every measure of it is finite.
