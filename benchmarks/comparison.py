@@ -8,11 +8,13 @@ in the larger sample and as many or a tenth in the other. "10:1" lifts the large
 """
 
 import argparse
+import sys
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 import evtmean as em
 
@@ -36,8 +38,13 @@ def cells():
         yield "top 1%", "10:1", n, n, n // 10
 
 
-def package(a, b, method):
-    result = em.compare_means(a, b, method=method)
+def interval(a, b, method):
+    if method == "welch":
+        errors = np.array([x.var(ddof=1) / len(x) for x in (a, b)])
+        freedom = errors.sum() ** 2 / np.sum(errors**2 / [len(a) - 1, len(b) - 1])
+        centre, reach = a.mean() - b.mean(), special.stdtrit(freedom, 0.975) * np.sqrt(errors.sum())
+        return centre, centre - reach, centre + reach
+    result = em.compare_means(a, b)
     return result.estimate, *result.confidence_interval()
 
 
@@ -58,11 +65,12 @@ def score(answers, truth):
 
 def measure(folder, reps, bootstrap_reps, rng):
     for path in sorted(folder.glob("*.npz")):
+        print(path.stem, file=sys.stderr)
         values = np.load(path)["values"].astype(float)
         for lift, arms, n, first, second in cells():
             raised = lifted(values, lift)
             pairs = [(rng.choice(raised, first), rng.choice(values, second)) for _ in range(reps)]
-            answers = {method: [package(a, b, method) for a, b in pairs] for method in ("auto", "welch")}
+            answers = {method: [interval(a, b, method) for a, b in pairs] for method in ("auto", "welch")}
             if bootstrap_reps:
                 answers["bootstrap"] = [bootstrap(a, b, rng) for a, b in pairs[:bootstrap_reps]]
             for method, found in answers.items():

@@ -22,7 +22,7 @@ from ..results import Estimate
 from ..tail.methods import Method
 from ..uncertainty import Limits, NormalError, Spread
 from .result import Comparison
-from .sharing import HALF_DRAWS, Arm, chance_unlike, shared_draws, shuffled_scores
+from .sharing import HALF_DRAWS, Arm, chance_unlike, independent_scores, shared_draws
 
 _NAMES = ("the first sample", "the second sample")
 # An estimate's limits are read at these normal scores, and joined by straight lines.
@@ -140,11 +140,12 @@ class _Mean:
         """Return draws whose central intervals are the estimate's, for each order of the samples."""
         if not self.sample:
             return np.full((2, HALF_DRAWS), self.plain)
+        scores, own = independent_scores(), self.result._uncertainty
+        if isinstance(own, DrawnUncertainty):
+            places = (scipy.special.ndtr(scores) * len(own.draws)).astype(int)
+            return np.asarray(np.clip(own.draws[places], *own.bounds))
         levels = scipy.special.erf(_SCORES / np.sqrt(2))
         lows, highs = np.transpose([self.result.confidence_interval(level) for level in levels])
-        state = np.random.RandomState(7)
-        half = np.array([shuffled_scores(state), shuffled_scores(state)])
-        scores = np.hstack([half, -half])
         step, share = np.divmod(np.abs(scores) / _SCORES[-1] * (len(_SCORES) - 1), 1)
         inner, outer = (
             np.where(scores < 0, lows[at], highs[at]) for at in (step.astype(int), step.astype(int) + 1)

@@ -8,7 +8,7 @@ one value in all, so it fades as the samples grow, whatever their laws.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -113,9 +113,17 @@ class _Noise(NamedTuple):
     normal: Floats
 
 
-def shuffled_scores(state: np.random.RandomState) -> Floats:
+def _shuffled_scores(state: np.random.RandomState) -> Floats:
     """Return the middles of equally likely strata of the normal law, one for each pair of draws."""
     return state.permutation(scipy.special.ndtri(np.arange(1, HALF_DRAWS, 2) / HALF_DRAWS))
+
+
+@cache
+def independent_scores() -> Floats:
+    """Return normal scores for the draws of a mean on its own, a row for each order of the samples."""
+    state = np.random.RandomState(7)
+    half = np.array([_shuffled_scores(state), _shuffled_scores(state)])
+    return np.hstack([half, -half])
 
 
 @lru_cache(maxsize=16)
@@ -129,7 +137,7 @@ def _noise(n: int, other_n: int, seed: int) -> _Noise:
 
     own = weights(1 - _traded(np.arange(_own_count(n) + 1), n, other_n))
     borrowed, unseen = weights(_lent(other_n, n)[1]), weights(np.array([_UNSEEN * n / (n + other_n)]))
-    scale, normal, deep = (shuffled_scores(state) for _ in range(3))
+    scale, normal, deep = (_shuffled_scores(state) for _ in range(3))
     depths = np.tile(-scipy.special.log_ndtr(deep), 2)
     scale = np.exp(_SCALE_SPREAD * np.tile(scale, 2))
     return _Noise(own, borrowed, unseen, depths, scale, np.append(normal, -normal))
