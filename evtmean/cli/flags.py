@@ -20,6 +20,8 @@ _SPELLINGS = re.compile(
     )""",
     re.VERBOSE,
 )
+# Positions count from 0, but the rows that replace them from 1.
+_FROM_ZERO = re.compile(r"[,;] (?:positions )?count(?:ing)? from 0")
 # Some messages give the flag beside the option already.
 _SAID_TWICE = re.compile(r"(--\w+)(?:,? or \1\b| \(\1\))")
 
@@ -45,5 +47,4 @@ def in_flags(text: str, rows: Any = None) -> str:
             return f"--{name}" + "=" * bool(re.match(r"[-(\w]", text[found.end() :]))
         return f"--{name} {value}"
 
-    text = text.replace(", counting from 0", "")  # rows count from 1
-    return _SAID_TWICE.sub(r"\1", _SPELLINGS.sub(respelled, text))
+    return _SAID_TWICE.sub(r"\1", _SPELLINGS.sub(respelled, _FROM_ZERO.sub("", text)))

@@ -54,7 +54,7 @@ class Drawings:
 
     def of_risks(self, sections: Sequence[Sequence[Answer]]) -> list[Picture]:
         tails = [tail.side for section in sections for each in section for tail in each.main.result.tails]
-        sides = [side for side in ("right", "left") if side in tails and self.loaded.count(side)]
+        sides = [side for side in sorted(SIDES, reverse=True) if side in tails and self.loaded.count(side)]
         pictures = [self._return_levels(side) for side in sides or [max(SIDES, key=self.loaded.count)]]
         for section in sections if self.loaded.labels is not None else []:
             questions: dict[object, list[Answer]] = {}

@@ -9,6 +9,8 @@ from evtmean.cli.loading import Known
 from evtmean.cli.questions import Risks
 from evtmean.cli.tables import arguments, in_time, number
 
+_PROBABLE = 0.8
+
 
 def mean_in_words(answer: Answer, known: Known) -> list[str]:
     """Sentences on the estimate, its interval, and how far the sample mean can be trusted."""
@@ -93,6 +95,8 @@ def index_in_words(row: Row) -> list[str]:
         is_infinite = row.low >= limit if chance is None else chance > 1 - doubt
         if is_finite or is_infinite:
             sentences.append(f"The {moment} is {'finite' if is_finite else 'infinite'}.")
+        elif chance is not None and chance > _PROBABLE:
+            sentences.append(f"The {moment} is probably infinite, though not surely.")
         else:
             subject = "The interval" if row.low < limit <= row.high else "That"
             sentences.append(f"{subject} leaves open whether the {moment} is finite.")

@@ -70,7 +70,8 @@ class Plotted:
         return data
 
     def usable(self, methods: Sequence[Method]) -> list[Method]:
-        kept, refusals = [], {}
+        kept: list[Method] = []
+        refusals = {}
         for method in methods:
             if method in _WITHOUT_A_FIT:
                 kept.append(method)

@@ -145,6 +145,12 @@ def test_messages_speak_of_flags_and_rows(text, flags):
     assert in_flags(text, [2, 7]) == flags
 
 
+def test_a_stray_value_is_named_by_its_row_in_the_file(words):
+    printed = words("mean", "-", stdin=table(a=np.insert(DANISH, 40, 1e7)))
+    assert "(row 42)" in printed
+    assert "from 0" not in printed
+
+
 def test_no_python_option_reaches_the_user(words):
     x = np.random.default_rng(0).pareto(1.05, 200)
     printed = words("mean", "-", stdin=table(a=x)) + words("tail", "danish")
