@@ -19,10 +19,11 @@ from evtmean.progress import with_progress
 
 from .judge import checking
 from .judge.claims import Finding, judge, with_simulation
-from .language.claims_file import located, read_claims
+from .language.claims_file import read_claims
 from .language.limits import time_limit
 from .output import documents, terminal
 
+CATALOGUE = Path(__file__).with_name("catalogue.toml")
 _FORMATS = ("table", "json", "markdown", "latex")
 
 
@@ -51,6 +52,9 @@ def verify(
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the JSON, Markdown or LaTeX to this file.")
     ] = None,
+    catalogue: Annotated[
+        bool, typer.Option("--catalogue", help="Check the catalogue of well-known limit theorems.")
+    ] = False,
 ) -> None:
     """Check printed formulas against derived ones: those of the five papers, or your own in CLAIMS.
 
@@ -62,7 +66,10 @@ def verify(
     if explain is not None and only:
         raise InputError("Give either --explain or --only, not both.")
     check_outputs(output, inputs=[str(claims)] if claims else [])
-    findings = _of_file(claims, only, explain, seconds) if claims else _of_ledger(only, explain)
+    if catalogue and claims:
+        raise InputError("Give either CLAIMS or --catalogue, not both.")
+    path = CATALOGUE if catalogue else claims
+    findings, refusals = _of_file(path, only, explain, seconds) if path else (_of_ledger(only, explain), [])
     if simulate:
         findings = _simulated(findings, seed)
     if form != "table":
@@ -72,6 +79,8 @@ def verify(
     else:
         for finding in findings:
             terminal.print_explanation(finding)
+    if refusals:
+        raise InputError(refusals[0])
     if not all(finding.passed for finding in findings):
         raise typer.Exit(1)
 
@@ -120,7 +129,10 @@ def _of_ledger(only: list[str] | None, explain: str | None) -> list[Finding]:
     return [judge(CLAIMS[name]) for name in with_progress(names, "Deriving")]
 
 
-def _of_file(path: Path, only: list[str] | None, explain: str | None, seconds: float) -> list[Finding]:
+def _of_file(
+    path: Path, only: list[str] | None, explain: str | None, seconds: float
+) -> tuple[list[Finding], list[str]]:
+    """Return the findings, and why some estimators have none."""
     statements = read_claims(path)
     if any(explain == statement.name for statement in statements):
         wanted = {name for statement in statements if explain == statement.name for name in statement.names}
@@ -128,11 +140,18 @@ def _of_file(path: Path, only: list[str] | None, explain: str | None, seconds: f
         wanted = set(_selected([name for each in statements for name in each.names], only, explain))
     statements = [statement for statement in statements if wanted & set(statement.names)]
     too_long = f"It took more than {seconds:g} seconds. Give parameters numbers, or raise --time-limit."
-    findings = []
+    findings, refusals = [], []
     for statement in with_progress(statements, "Deriving"):
-        with located(f"{path}: {statement.name}"), time_limit(seconds, too_long):
-            findings += [finding for finding in checking.findings(statement) if finding.claim.name in wanted]
-    return findings
+        try:
+            with time_limit(seconds, too_long):
+                found = checking.findings(statement)
+        except InputError as error:  # the other claims of the file are still worth having
+            found = checking.refused(statement, error)
+            refusals.append(f"{path}: {statement.name}: {error}")
+        findings += [finding for finding in found if finding.claim.name in wanted]
+    if len(refusals) == len(statements):
+        raise InputError(refusals[0])
+    return findings, refusals
 
 
 def _simulated(findings: list[Finding], seed: int) -> list[Finding]:

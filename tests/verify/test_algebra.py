@@ -107,7 +107,7 @@ def test_implied_conditions_are_dropped_and_contradictions_refused():
     ids=str,
 )
 def test_rules_against_quadrature(f):
-    found, conditions = integrate(f)
+    found, conditions, _ = integrate(f)
     assert not found.has(sp.Integral)
     assert all(condition.holds_at({}) for condition in conditions)
     with mpmath.workdps(30):

@@ -120,7 +120,7 @@ def test_numeric_agreement_is_labelled(run):
 def test_the_domain_is_a_claim_too(run, domain, verdict):
     peng = HILL.replace("log_moment(1)", "body_sum() + fraction*threshold/(1 - log_moment(1))")
     result = run(f'{peng}variance = "gamma^4/((1 - gamma)^4*(2*gamma - 1))"\ndomain = "{domain}"', "--json")
-    assert verdicts(result) == {"hill.variance": "holds", "hill.domain": verdict}
+    assert verdicts(result) == {"hill.variance": verdict, "hill.domain": verdict}
     assert result.exit_code == (verdict == "refuted")
 
 
@@ -190,7 +190,7 @@ DOUBLING = "".join(f'd{i + 1} = "sin(d{i}) + cos(d{i})"\n' for i in range(40))
         (HILL + 'bias = "log_moment(2)"', [], "formula in gamma"),
         (HILL + "bias = true", [], "in quotes"),
         (HILL + 'bias = 1\nparameters = ["gamma"]', [], "taken"),
-        (HILL + 'bias = 1\ndomain = "gamma < 0"', [], "empty"),
+        (HILL + 'bias = 1\ndomain = "rho > 0"', [], "empty"),
         (HILL + 'bias = 1\ndomain = "gamma > 1"\nat = { gamma = 0.5 }', [], "outside"),
         (HILL + 'bias = 1\nunknowns = { a = "1" }', [], "together"),
         (HILL + "bias = 1\n" + HILL[12:] + "bias = 1", [], "name of its own"),

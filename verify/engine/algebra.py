@@ -64,6 +64,11 @@ class _Form:
             return self.rewrite(node.base) ** node.exp
         if node.is_Pow or isinstance(node, sp.exp):
             return self._power(*(node.args if node.is_Pow else (sp.E, node.exp)))
+        if isinstance(node, sp.Max | sp.Min) and (
+            sign := self.domain.weak_sign(node.args[0] - node.args[-1])
+        ):
+            is_first = (sign > 0) == isinstance(node, sp.Max)
+            return self.rewrite(node.func(*(node.args[:-1] if is_first else node.args[1:])))
         if isinstance(node, TrueMeasure):
             return self._atom(node)
         if not node.is_Function or not all(isinstance(argument, sp.Expr) for argument in node.args):
@@ -76,6 +81,8 @@ class _Form:
             return sum(self.rewrite(e) * self._log(b) for b, e in positive) + self._log(rest)
         if isinstance(node, sp.Abs) and (sign := self.domain.sign(arguments[0])):
             return sign * self.rewrite(arguments[0])
+        if isinstance(node, sp.Heaviside | sp.sign) and (sign := self.domain.sign(arguments[0])):
+            return node.func(sign)
         value = node.func(*arguments)
         return self._atom(value) if value.func == node.func else self.rewrite(value)
 

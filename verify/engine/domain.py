@@ -51,11 +51,14 @@ class Domain:
     def of(cls, inequalities: Any) -> Self:
         """Read SymPy inequalities: one, their `And`, or a list."""
         domain = cls()
-        for inequality in _flattened(inequalities):
+        for inequality in flattened(inequalities):
             upward = inequality.reversed if inequality.rel_op in ("<", "<=") else inequality
-            narrower = domain.requiring(Condition(upward.lhs - upward.rhs, upward.rel_op))
+            if upward.lhs is sp.oo or upward.rhs is -sp.oo:
+                continue
+            gap = -sp.S.One if upward.has(sp.oo, -sp.oo) else upward.lhs - upward.rhs
+            narrower = domain.requiring(Condition(gap, upward.rel_op))
             if narrower is None:
-                raise InputError(f"The domain is empty: {inequality} cannot hold (gamma > 0 and rho < 0).")
+                raise InputError(f"The domain is empty: {inequality} cannot hold.")
             domain = narrower
         return domain
 
@@ -63,31 +66,45 @@ class Domain:
         """Return 1 or -1 if that provably is the sign throughout the domain, and otherwise None."""
         return _sign(self, quantity)
 
+    def weak_sign(self, quantity: Expr) -> int | None:
+        """Return the sign of a quantity that may also be 0."""
+        expanded = sp.expand_mul(quantity)
+        weak = (sign for sign in (1, -1) if _follows(self, sign * expanded, strict=True))
+        return self.sign(quantity) or next(weak, None)
+
     def requiring(self, condition: Condition) -> Self | None:
         """Return the domain with one more condition, or None if that provably leaves nothing."""
         quantity, relation = condition
         if quantity == 0:
             return self if relation == ">=" else None
-        open_part = sp.S.One
+        open_part, new = sp.S.One, []
         for factor in sp.Mul.make_args(_factored(quantity)):
             base, power = factor.as_base_exp()
             if sign := self.sign(factor):
                 open_part *= sign
-            elif relation == "!=" or not power.is_Integer:
+            elif relation == "!=" and self.sign(base) is None:
+                new.append(Condition(sp.expand_mul(base), "!="))
+            elif not power.is_Integer or power % 2:
                 open_part *= base if power.is_Integer else factor
-            elif power % 2:
-                open_part *= base
-        if open_part.is_number:
-            return self if relation == "!=" or open_part.is_positive else None
-        parts = sp.Mul.make_args(open_part) if relation == "!=" else [open_part]
-        new = [Condition(sp.expand_mul(part), relation) for part in parts if not part.is_number]
+            elif relation == ">":
+                new.append(Condition(sp.expand_mul(base), "!="))
+        if relation != "!=" and not open_part.is_number:
+            new.append(Condition(sp.expand_mul(open_part), relation))
+        elif relation != "!=" and not open_part.is_positive:
+            return None
         return type(self)(tuple(dict.fromkeys([*self.conditions, *new])))
 
     def implies(self, condition: Condition) -> bool:
-        sign = self.sign(condition.quantity)
-        if condition.relation == "!=":
-            return sign is not None or Condition(-condition.quantity, "!=") in self.conditions
+        quantity, relation = condition
+        if relation == "!=":
+            known = {Condition(quantity, "!="), Condition(-quantity, "!=")}
+            return self.sign(quantity) is not None or not known.isdisjoint(self.conditions)
+        sign = self.sign(quantity) if relation == ">" else self.weak_sign(quantity)
         return sign == 1 or condition in self.conditions
+
+    def holds_at(self, point: Point) -> bool:
+        admissible = all(sp.check_assumptions(v, **s.assumptions0) for s, v in point.items() if s.is_Symbol)
+        return admissible and point.get(fraction, 0) < 1 and all(c.holds_at(point) for c in self.conditions)
 
     def pruned(self) -> Self:
         """Return the same domain without the conditions that follow from the others."""
@@ -121,8 +138,7 @@ class Domain:
                 if symbol not in point:
                     point[symbol] = _choice(symbol, *self._range(symbol, point), rng, attempt)
             key = tuple(point[symbol] for symbol in free)
-            admissible = all(sp.check_assumptions(v, **s.assumptions0) for s, v in point.items())
-            if key not in seen and admissible and all(each.holds_at(point) for each in self.conditions):
+            if key not in seen and self.holds_at(point):
                 seen.add(key)
                 yield dict(zip(free, key, strict=True))
 
@@ -151,14 +167,19 @@ def _choice(symbol: Expr, low: Expr, high: Expr, rng: random.Random, attempt: in
     return sp.ceiling(value) if symbol.is_integer else value
 
 
-def _flattened(inequalities: Any) -> Iterator[Expr]:
+def flattened(inequalities: Any) -> Iterator[Expr]:
+    """Yield the relations that hold together. One with an infinite side only says which way is open."""
     if isinstance(inequalities, list | tuple | sp.And):
         for part in getattr(inequalities, "args", inequalities):
-            yield from _flattened(part)
-    elif isinstance(inequalities, sp.Rel) and inequalities.rel_op != "==":
-        yield inequalities.func(*(exact(side, "domain") for side in inequalities.args), evaluate=False)
+            yield from flattened(part)
+    elif isinstance(inequalities, sp.Rel):
+        sides = (side if side.is_infinite else exact(side, "domain") for side in inequalities.args)
+        yield inequalities.func(*sides, evaluate=False)
     elif inequalities is False or inequalities is sp.false:
-        raise InputError("The domain is empty: one of its inequalities never holds (gamma > 0 and rho < 0).")
+        raise InputError(
+            "The domain is empty: SymPy takes gamma > 0 and rho < 0, and found an inequality false. For "
+            "other signs, give the domain as text."
+        )
     elif not (inequalities is None or inequalities is True or inequalities is sp.true):
         raise InputError(f"domain must be inequalities that hold together, not {inequalities!s:.60}.")
 
@@ -174,8 +195,7 @@ def _sign(domain: Domain, quantity: Expr) -> int | None:
         value = quantity.evalf(30, chop=1e-25)
         return None if not value.is_comparable or value == 0 else 1 if value > 0 else -1
     if quantity.is_Add or quantity.is_Symbol:
-        expanded = sp.expand_mul(quantity)
-        return next((sign for sign in (1, -1) if _follows(domain, sign * expanded)), None)
+        return _linear_sign(domain, quantity) or _by_logarithms(domain, sp.expand_mul(quantity))
     if quantity.is_Mul:
         signs = [_sign(domain, factor) for factor in quantity.args]
         if None not in signs:
@@ -191,6 +211,26 @@ def _sign(domain: Domain, quantity: Expr) -> int | None:
     elif quantity.is_positive:
         return 1
     return next((sign for sign in (1, -1) if Condition(sign * quantity) in domain.conditions), None)
+
+
+def _linear_sign(domain: Domain, quantity: Expr) -> int | None:
+    expanded = sp.expand_mul(quantity)
+    return next((sign for sign in (1, -1) if _follows(domain, sign * expanded)), None)
+
+
+def _by_logarithms(domain: Domain, quantity: Expr) -> int | None:
+    """The sign of a difference of two powers, such as 2^gamma - 1."""
+    if len(terms := sp.Add.make_args(quantity)) != 2:
+        return None
+    sign, other = (_sign(domain, term) for term in terms)
+    base, power = sp.powsimp(-terms[0] / terms[1]).as_base_exp()
+    if not sign or other != -sign or _sign(domain, base) != 1:
+        return None
+    signs = (
+        _sign(domain, base - 1) if base.is_number else _linear_sign(domain, base - 1),
+        _sign(domain, power),
+    )
+    return sign * signs[0] * signs[1] if signs[0] and signs[1] else None
 
 
 def _follows(domain: Domain, quantity: Expr, strict: bool = False, depth: int = 3) -> bool:

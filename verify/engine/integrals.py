@@ -1,206 +1,188 @@
-"""Integrals over (0, 1): by rule for sums of u^a (-log u)^m, and otherwise left for quadrature."""
+"""Integrals over u, piece by piece: by rule where there is one, and with the conditions for convergence."""
 
-import warnings
-from collections.abc import Callable
 from functools import lru_cache
-from itertools import islice, pairwise, product
 from typing import NamedTuple
 
-import mpmath
-import numpy as np
-import scipy
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from evtmean.errors import InputError
 
-from .algebra import simplified
+from .algebra import EVERYWHERE, simplified
 from .domain import Condition, Domain
-from .symbols import Expr, u
+from .growth import Growth
+from .pieces import crossings, order, with_breaks
+from .symbols import Builtin, Expr, depends, u, with_u
+from .terms import Terms, orders_at_one, primitive, terms_of, unit_integral
 
-# The coefficient of u^a (-log u)^m, by (a, m).
-Terms = dict[tuple[Expr, Expr], Expr]
-KINKED = (sp.Piecewise, sp.Heaviside, sp.Abs, sp.Max, sp.Min, sp.sign)
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+# The variable of an inner integral, what u is called while another is integrated, and a distance from an end.
+_inner, _outer, _gap = (Builtin(name, positive=True) for name in ("s_", "u_", "v_"))
 
 
 class Integrated(NamedTuple):
-    """An integral's value, and the conditions for it to converge."""
+    """An integral's value, the conditions for it to converge, and whether these are all."""
 
     value: Expr
     conditions: tuple[Condition, ...] = ()
+    is_settled: bool = True
+
+    def times(self, factor: Expr) -> "Integrated":
+        return self._replace(value=factor * self.value)
+
+
+def _total(parts: list[Integrated]) -> Integrated:
+    conditions = tuple(dict.fromkeys(each for part in parts for each in part.conditions))
+    return Integrated(sp.Add(*(part.value for part in parts)), conditions, all(p.is_settled for p in parts))
 
 
 @lru_cache(maxsize=4096)
-def terms_of(f: Expr) -> Terms | None:
-    """Write ``f`` as a sum of c u^a (-log u)^m, or return None if it is not one."""
-    if not f.has(u):
-        return _collected([((sp.S.Zero, sp.S.Zero), f)])
-    if f == u:
-        return {(sp.S.One, sp.S.Zero): sp.S.One}
-    if not (f.is_Add or f.is_Mul or f.is_Pow or isinstance(f, sp.log | sp.exp)):
-        return None
-    parts = [terms for argument in f.args if (terms := terms_of(argument)) is not None]
-    if len(parts) < len(f.args):
-        return None
-    if f.is_Add:
-        return _collected([item for part in parts for item in part.items()])
-    if f.is_Mul:
-        return _product(parts)
-    if isinstance(f, sp.exp):
-        return _exponential(parts[0])
-    if f.is_Pow and f.exp.has(u):
-        return None if f.base.has(u) else terms_of(sp.exp(f.exp * sp.log(f.base), evaluate=False))
-    if len(parts[0]) != 1:
-        return _product([parts[0]] * int(f.exp)) if f.is_Pow and f.exp.is_Integer and f.exp > 0 else None
-    (((a, m), c),) = parts[0].items()
-    if f.is_Pow:
-        return _collected([((a * f.exp, m * f.exp), c**f.exp)])
-    return None if m != 0 else _collected([((m, m), sp.log(c)), ((m, m + 1), -a)])
+def integrate(f: Expr, domain: Domain = EVERYWHERE, low: Expr = _ZERO, high: Expr = _ONE) -> Integrated:
+    """Return the integral of ``f`` over u. What no rule covers stands as a SymPy `Integral`."""
+    smooth, breaks = with_breaks(f, domain)
+    return _by_pieces(smooth, list(breaks.items()), low, high, domain)
 
 
-def _exponential(terms: Terms) -> Terms | None:
-    if set(terms) - {(0, 0), (0, 1)}:
-        return None
-    return _collected([((-terms.get((0, 1), sp.S.Zero), sp.S.Zero), sp.exp(terms.get((0, 0), 0)))])
+def integrate_over(f: Expr, x: Expr, low: Expr, high: Expr, domain: Domain) -> Integrated:
+    """Return the integral of ``f`` over ``x``. The integrand and the ends may hold u."""
+
+    def swapped(each: Expr) -> Expr:
+        return with_u(each, _outer).xreplace({x: u})
+
+    inside = Domain(tuple(c._replace(quantity=with_u(c.quantity, _outer)) for c in domain.conditions))
+    value, conditions, is_settled = integrate(swapped(f), inside, swapped(low), swapped(high))
+    standing = {each: each.xreplace({u: _inner}) for each in value.atoms(sp.Integral) if each.has(_outer)}
+    kept = tuple(each for each in conditions if not each.quantity.has(_outer))
+    return Integrated(value.xreplace(standing).xreplace({_outer: u}), kept, is_settled and kept == conditions)
 
 
-def _product(parts: list[Terms]) -> Terms:
-    total = parts[0]
-    for part in parts[1:]:
-        pairs = product(total.items(), part.items())
-        total = _collected([((a + b, m + n), c * d) for ((a, m), c), ((b, n), d) in pairs])
-    return total
+def integral_in_u(f: Expr, low: Expr, high: Expr, domain: Domain) -> Integrated:
+    """Return the integral of a function on (0, 1) from 0 to u, or from u to 1."""
+    x = sp.Dummy(positive=True)
+    return integrate_over(with_u(f, x), x, low, high, Domain((*domain.conditions, Condition(1 - u))))
 
 
-def _collected(items: list[tuple[tuple[Expr, Expr], Expr]]) -> Terms:
-    like: dict[tuple[Expr, Expr], list[Expr]] = {}
-    for (a, m), coefficient in items:
-        like.setdefault((simplified(a), simplified(m)), []).append(coefficient)
-    sums = {key: simplified(sp.Add(*each)) for key, each in like.items()}
-    return {key: coefficient for key, coefficient in sums.items() if coefficient != 0}
-
-
-@lru_cache(maxsize=4096)
-def integrate(f: Expr) -> Integrated:
-    """Return the integral of ``f`` over u in (0, 1). What no rule covers stands as a SymPy `Integral`."""
-    if (terms := terms_of(f)) is not None:
-        return _by_rule(terms)
-    if any(function.has(u) for function in f.atoms(AppliedUndef)):
-        parts = [_unspecified(term) for term in sp.Add.make_args(sp.expand(f, power_exp=False, log=False))]
-    else:
-        parts = [_piece(*piece) for piece in pieces(f)]
-    return _total(parts)
-
-
-def with_integrals_done(form: Expr) -> Expr:
+def with_integrals_done(form: Expr, domain: Domain = EVERYWHERE) -> Expr:
     """Do by rule the integrals over u that a formula holds."""
 
     def is_ours(node: Expr) -> bool:
-        return isinstance(node, sp.Integral) and node.limits == ((u, 0, 1),)
+        return isinstance(node, sp.Integral) and node.variables == [u]
 
     def done(integral: Expr) -> Expr:
-        value, conditions = integrate(integral.function)
+        value, conditions, _ = integrate(integral.function, domain, *integral.limits[0][1:])
         return sp.oo if any(each.fails_everywhere for each in conditions) else value
 
     return form.replace(is_ours, done)
 
 
-def _by_rule(terms: Terms) -> Integrated:
-    """With z = -log u, each term is the integral of z^m exp(-(a + 1) z) over z > 0."""
-    conditions = [Condition(a + 1) for a, _ in terms] + [Condition(m + 1) for m in _orders_at_one(terms)]
-    value = sp.S.Zero
-    for (a, m), c in terms.items():
-        if m.is_Integer and m < 0:  # a pole of the gamma function; if the sum converges, the poles cancel
-            value += c * (-a - 1) ** (-m - 1) * (sp.harmonic(-m - 1) - sp.log(a + 1)) / sp.factorial(-m - 1)
-        else:
-            value += c * sp.gamma(m + 1) * (a + 1) ** (-m - 1)
-    return Integrated(value, tuple(conditions))
+def _by_pieces(
+    f: Expr, breaks: list[tuple[Expr, tuple[Expr, Expr]]], low: Expr, high: Expr, domain: Domain
+) -> Integrated:
+    """Where the domain leaves the place of a break open, each case is multiplied by its indicator."""
+    if f == 0 or not breaks:
+        return _smooth(f, low, high, domain)
+    (place, (step, delta)), *rest = breaks
+    before, after = (f.xreplace({step: side, delta: _ZERO}) for side in (_ZERO, _ONE))
+    starts, ends = order(low, place, domain), order(place, high, domain)
+    mass = _mass(f, place, step, delta, rest, domain)
+    if mass != 0 and 0 in (starts, ends):
+        raise InputError("A step in y lies on the threshold, where the statistic is not smooth.")
+    if starts in (0, -1) or ends in (0, -1):
+        return _by_pieces(after if starts in (0, -1) else before, rest, low, high, domain)
+    parts, inside, indicator = [], domain, _ONE
+    for known, gap, formula in ((starts, place - low, after), (ends, high - place, before)):
+        if known is None:
+            outside = domain.requiring(Condition(-gap)) or domain
+            parts.append(_by_pieces(formula, rest, low, high, outside).times(1 - sp.Heaviside(gap)))
+            inside, indicator = inside.requiring(Condition(gap)) or inside, indicator * sp.Heaviside(gap)
+    halves = _by_pieces(before, rest, low, place, inside), _by_pieces(after, rest, place, high, inside)
+    return _total([*parts, _total([*halves, Integrated(mass)]).times(indicator)])
 
 
-def _orders_at_one(terms: Terms) -> list[Expr]:
-    """The powers of z that lead as z tends to 0, once the terms have cancelled what they can."""
-    orders = []
-    for family in dict.fromkeys(m - m.as_coeff_Add()[0] // 1 for _, m in terms):
-        members = [(a, m - family, c) for (a, m), c in terms.items() if (m - family).is_Integer]
-        step = min(shift for _, shift, _ in members)
-        while (
-            not (family + step).is_nonnegative
-            and simplified(
-                sum(
-                    c * (-a) ** (step - shift) / sp.factorial(step - shift)
-                    for a, shift, c in members
-                    if shift <= step
-                )
-            )
-            == 0
-        ):
-            step += 1
-        orders.append(family + step)
-    return orders
+def _mass(
+    f: Expr,
+    place: Expr,
+    step: Expr,
+    delta: Expr,
+    others: list[tuple[Expr, tuple[Expr, Expr]]],
+    domain: Domain,
+) -> Expr:
+    """The weight of Dirac's delta at a break."""
+    if not f.has(delta):
+        return _ZERO
+    steps = {marks[0]: sp.Heaviside(place - other) for other, marks in others}
+    weight = with_u(f.diff(delta), place).xreplace(steps)
+    before, after = (simplified(weight.xreplace({step: side}), domain) for side in (_ZERO, _ONE))
+    if before != after or before.has(sp.nan, delta, *(marks[1] for _, marks in others)):
+        raise InputError("A step in y meets another step or a pole, where the statistic is not smooth.")
+    return before
 
 
-def _unspecified(term: Expr) -> Integrated:
-    if not any(function.has(u) for function in term.atoms(AppliedUndef)):
-        return integrate(term)
-    constant, rest = term.as_independent(u, as_Add=False)
-    return Integrated(
-        constant if isinstance(rest, AppliedUndef) else constant * sp.Integral(sp.powsimp(rest), (u, 0, 1))
-    )
+def _smooth(f: Expr, low: Expr, high: Expr, domain: Domain) -> Integrated:
+    if (terms := terms_of(f)) is not None and (found := _by_rule(terms, low, high)):
+        return found
+    if high is sp.oo:
+        if low == 0:
+            return _total([_smooth(f, low, _ONE, domain), _smooth(f, _ONE, high, domain)])
+        return _smooth(with_u(f, low / u) * low / u**2, _ZERO, _ONE, domain)
+    if low == 0 and high != 1 and not high.has(_outer):
+        return _smooth(with_u(f, high * u) * high, _ZERO, _ONE, domain)
+    if any(map(depends, f.atoms(AppliedUndef))):
+        summands = sp.Add.make_args(sp.expand(f, power_exp=False, log=False))
+        return _total([_unspecified(each, low, high, domain) for each in summands])
+    value = _termwise(f) if (low, high) == (0, 1) else None
+    if value is None:
+        constant, rest = _apart(sp.factor_terms(f))
+        value = constant * sp.Integral(rest, (u, low, high))
+    try:
+        return Integrated(value, _convergence(f, low, high, domain))
+    except InputError:
+        return Integrated(value, is_settled=False)
 
 
-def pieces(f: Expr) -> list[tuple[Expr, Expr, Expr]]:
-    """Cut (0, 1) where ``f`` changes its formula; return each formula with its two ends."""
-    kinked = [each for each in f.atoms(*KINKED) if each.has(u)]
-    if not kinked:
-        return [(f, sp.S.Zero, sp.S.One)]
-    f = f.replace(lambda each: each in kinked, lambda each: each.rewrite(sp.Piecewise))
-    tests, cuts = [each for each in f.atoms(sp.Rel) if each.has(u)], {sp.S.Zero, sp.S.One}
-    for test in tests:
-        roots = (
-            sp.solveset(test.lhs - test.rhs, u, sp.Interval.open(0, 1)) if test.free_symbols == {u} else None
-        )
-        if roots is None or not (roots.is_FiniteSet or roots.is_empty):
-            raise InputError(
-                f"Cannot find where {test} changes. Put a kernel's breaks at numbers, as in u < 1/2."
-            )
-        cuts |= set(roots)
-    return [
-        (f.xreplace({test: test.xreplace({u: (low + high) / 2}) for test in tests}), low, high)
-        for low, high in pairwise(sorted(cuts))
-    ]
+def _apart(f: Expr) -> tuple[Expr, Expr]:
+    varying, constant = sp.sift(sp.Mul.make_args(f), depends, binary=True)
+    return sp.Mul(*constant), sp.Mul(*varying)
 
 
-def _piece(f: Expr, low: Expr, high: Expr) -> Integrated:
-    terms = terms_of(f)
-    if terms is None or (upper := _primitive(terms, high)) is None:
-        constant, rest = sp.factor_terms(f).as_independent(u, as_Add=False)
-        closed = _termwise(f) if (low, high) == (0, 1) else None
-        return closed or Integrated(constant * sp.Integral(rest, (u, low, high)))
-    if low == 0:
-        return Integrated(upper, tuple(Condition(a + 1) for a, _ in terms))
-    at_one = _orders_at_one(terms) if high == 1 else []
-    return Integrated(upper - _primitive(terms, low), tuple(Condition(m + 1) for m in at_one))
-
-
-def _termwise(f: Expr) -> Integrated | None:
-    """Try Euler's integral on the whole, and then either rule on each term, if each converges alone."""
-    if whole := _beta(f):
-        return whole
-    parts = []
-    for term in sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(f, deep=False), deep=False)):
-        terms = terms_of(term)
-        part = _beta(term) if terms is None else _by_rule(terms)
-        if part is None or any(each.fails_everywhere for each in part.conditions):
+def _by_rule(terms: Terms, low: Expr, high: Expr) -> Integrated | None:
+    if (low, high) == (0, 1):
+        value = unit_integral(terms)
+    else:
+        upper, lower = (_ZERO if end in (0, sp.oo) else primitive(terms, end) for end in (high, low))
+        if upper is None or lower is None or any(not m.is_Integer or m < 0 for _, m in terms):
             return None
-        parts.append(part)
-    return _total(parts)
+        value = upper - lower
+    conditions = [Condition(a + 1) for a, _ in terms] if low == 0 else []
+    conditions += [Condition(-a - 1) for a, _ in terms] if high is sp.oo else []
+    return Integrated(value, (*conditions, *(Condition(m + 1) for m in orders_at_one(terms))))
 
 
-def _total(parts: list[Integrated]) -> Integrated:
-    return Integrated(sp.Add(*(part.value for part in parts)), sum((part.conditions for part in parts), ()))
+def _unspecified(term: Expr, low: Expr, high: Expr, domain: Domain) -> Integrated:
+    """An unspecified function of u itself is a kernel, and integrates to 1 over (0, 1)."""
+    constant, rest = _apart(term)
+    if not rest.has(AppliedUndef):
+        return _smooth(term, low, high, domain)
+    is_kernel = isinstance(rest, AppliedUndef) and rest.args == (u,) and (low, high) == (0, 1)
+    return Integrated(constant if is_kernel else constant * sp.Integral(sp.powsimp(rest), (u, low, high)))
 
 
-def _beta(f: Expr) -> Integrated | None:
+def _termwise(f: Expr) -> Expr | None:
+    """Try Euler's integral on the whole, and then either rule on each term.
+
+    A term may diverge alone. Its value is then the analytic continuation, and the sum is still right.
+    """
+    if (value := _beta(f)) is None:
+        value = _ZERO
+        for term in sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(f, deep=False), deep=False)):
+            terms = terms_of(term)
+            if (part := _beta(term) if terms is None else unit_integral(terms)) is None:
+                return None
+            value += part
+    return None if simplified(value).has(sp.nan, sp.I) else value
+
+
+def _beta(f: Expr) -> Expr | None:
     """Euler's integral for sums of u^a times (1 - u^c)^b; None for anything else."""
     for power in sp.Mul.make_args(sp.powsimp(f)):
         base, b = power.as_base_exp()
@@ -208,124 +190,37 @@ def _beta(f: Expr) -> Integrated | None:
         is_euler = variable == u and c.is_positive and not (c.has(u) or b.has(u))
         terms = terms_of(sp.powsimp(f / power)) if is_euler else None
         if terms is not None and all(m == 0 for _, m in terms):
-            value = sum(
+            return sum(
                 weight * sp.gamma((a + 1) / c) * sp.gamma(b + 1) / (c * sp.gamma((a + 1) / c + b + 1))
                 for (a, _), weight in terms.items()
             )
-            return Integrated(value, (Condition(b + 1), *(Condition(a + 1) for a, _ in terms)))
     return None
 
 
-def _primitive(terms: Terms, end: Expr) -> Expr | None:
-    """The integral from 0 to ``end`` where that converges, by parts; None unless it is elementary."""
-    z, total = -sp.log(end), sp.S.Zero
-    for (a, m), c in terms.items():
-        if a == -1 and m != -1:
-            total -= 0 if end == 1 else c * z ** (m + 1) / (m + 1)
-        elif m.is_Integer and m >= 0:
-            total += (
-                c
-                * end ** (a + 1)
-                * sum(sp.ff(m, j) * z ** (m - j) / (a + 1) ** (j + 1) for j in range(m + 1))
-            )
-        else:
-            return None
-    return total
+def _convergence(f: Expr, low: Expr, high: Expr, domain: Domain) -> tuple[Condition, ...]:
+    """Read the conditions from the growth at the two ends, once it is clear that no pole lies between."""
+    f = _of_like_size(f)
+    for node in filter(depends, f.atoms(sp.Pow, sp.Function)):
+        if isinstance(node, sp.exp | sp.sin | sp.cos | sp.atan) or (node.is_Pow and node.exp.is_nonnegative):
+            continue
+        if not (node.is_Pow or isinstance(node, sp.log)) or any(
+            order(place, low, domain) not in (0, 1) and order(high, place, domain) not in (0, 1)
+            for place in crossings(node.args[0], domain)[1]
+        ):
+            raise InputError(f"{node} may have a pole.")
+    growth = Growth(_gap, domain)
+    terms = [term for near in (low + _gap, high - _gap) for term in growth.terms(with_u(f, near))]
+    return tuple(Condition(a + 1 if simplified(a + 1) != 0 else -m - 1) for _, a, m in terms)
 
 
-def integral_above(f: Expr) -> Expr | None:
-    """Return the integral of ``f`` from u to 1 if it is elementary, and otherwise None."""
-    terms = terms_of(f)
-    if terms is None or (primitive := _primitive(terms, u)) is None:
-        return None
-    return _primitive(terms, sp.S.One) - primitive
-
-
-def integral_below(f: Expr) -> Expr:
-    """Return the integral of ``f`` from 0 to u, which must converge."""
-    if (terms := terms_of(f)) is None:
-        return partial_integral(f, 0, u)
-    return sum(
-        c * sp.uppergamma(m + 1, -(a + 1) * sp.log(u)) / (a + 1) ** (m + 1) for (a, m), c in terms.items()
-    )
-
-
-def partial_integral(f: Expr, low: Expr, high: Expr) -> Expr:
-    inner = sp.Symbol("s_", positive=True)
-    return sp.Integral(f.xreplace({u: inner}), (inner, low, high))
-
-
-def may_converge(integral: Expr, domain: Domain) -> bool:
-    """Test numerically whether an integral that no rule covers is finite, at some point of the domain."""
-    if integral.has(AppliedUndef):
-        return True
-    points = islice(domain.points(integral.free_symbols), 8)
-    return any(quadrature(integral.xreplace(point)) is not None for point in points)
-
-
-@lru_cache(maxsize=1024)
-def quadrature(integral: Expr) -> Expr | None:
-    """Return the value of an integral without parameters, or None if it is not a finite real number."""
-    if integral.function.has(sp.Integral):
-        return _double_quadrature(integral)
-    f, (_, low, high) = sp.lambdify(u, integral.function, "mpmath"), integral.limits[0]
-    with mpmath.workdps(30):
-        low, high = (mpmath.mpf(end.evalf(30)) for end in (low, high))
-        try:
-            halves = [_from_end(f, end, (low + high) / 2) for end in (low, high)]
-        except (ArithmeticError, ValueError):
-            return None
-        value, error = halves[0][0] - halves[1][0], halves[0][1] + halves[1][1]
-        settled = isinstance(value, mpmath.mpf) and error < 1e-12 * min(1e6, 1 + abs(value))
-        return sp.Float(value, 30) if settled else None
-
-
-def _double_quadrature(integral: Expr) -> Expr | None:
-    """mpmath would take minutes, so this is in floats. It runs in -log u, where the ends are gentle."""
-
-    def number(node: Expr) -> Callable[..., float]:
-        inner = {each: sp.Dummy() for each in node.function.atoms(sp.Integral)}
-        x, *ends = node.limits[0]
-        f = sp.lambdify([x, *inner.values()], node.function.xreplace(inner), ["scipy", "numpy"])
-        parts, bounds = [number(each) for each in inner], sp.lambdify(u, ends, "math")
-
-        def stretched(z: float) -> float:
-            position = np.exp(-z)
-            return float(f(position, *(part(position) for part in parts)) * position)
-
-        def value(outer: float) -> float:
-            low, high = -np.log(bounds(outer))
-            # Floats end near z = 700, and the outer integral stops early to leave the inner one room.
-            end = min(low, 150.0 if inner else high + 150)
-            if low > end and not abs(stretched(end)) <= 1e-9 * (
-                abs(stretched(high + 0.5)) + abs(stretched(high + 2))
-            ):
-                raise ArithmeticError
-            cuts = [high + step for step in (1, 5, 25) if high + step < end]
-            return float(
-                scipy.integrate.quad(stretched, high, end, points=cuts, epsabs=0, epsrel=1e-9, limit=200)[0]
-            )
-
-        return value
-
-    try:
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="error"):
-            return sp.Float(number(integral)(1.0), 10)
-    except (ArithmeticError, Warning):
-        return None
-
-
-def _from_end(f: Callable[[Expr], Expr], end: Expr, middle: Expr) -> tuple[Expr, Expr]:
-    """Integrate in the logarithm of the distance from an end, where a pole shows as a tail that stays."""
-
-    def stretched(z: Expr) -> Expr:
-        with mpmath.extraprec(2 * int(z) if end or z < 50 else 100):
-            offset = (middle - end) * mpmath.exp(-z)
-            return f(end + offset) * offset
-
-    reach = next((z for z in (60, 240, 960, 3840) if abs(stretched(mpmath.mpf(z))) < 1e-22), None)
-    if reach is None:
-        return mpmath.inf, mpmath.inf
-    cuts = [z for z in (0, 1, 4, 15, 60, 240, 960, 3840) if z <= reach]
-    value, error = mpmath.quad(stretched, cuts, method="gauss-legendre", error=True, maxdegree=6)
-    return value, error
+def _of_like_size(f: Expr) -> Expr:
+    """Replace inner integrals by elementary functions that grow as they do (Hardy's inequality)."""
+    swaps = {}
+    for each in filter(depends, f.atoms(sp.Integral)):
+        x, low, high = each.limits[0]
+        if depends(each.function) or (depends(high) and low != 0):
+            raise InputError(f"The size of {each} is not known.")
+        end, room = (high, 1 - high) if low == 0 else (low, high - low)
+        constant = sp.Dummy(positive=True) * (end if low == 0 else 1)
+        swaps[each] = constant + end * room * each.function.xreplace({x: end})
+    return f.xreplace(swaps).replace(sp.uppergamma, lambda a, z: sp.exp(-z) * ((1 + z) ** a + z**a) / (1 + z))

@@ -1,6 +1,6 @@
-"""The limit law of an estimator."""
+"""The limit law of an estimator, for one sign of gamma."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,13 +8,17 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from . import process
-from .delta import Derivation, evaluated, outermost_integrals
-from .domain import Domain
-from .implicit import with_scores
-from .process import A, B
-from .statistics import Implicit, Root, outermost, template
-from .symbols import Expr, U, by_name, exact, fraction, gamma, rho, u
+from . import sampling
+from .algebra import simplified
+from .domain import Condition, Domain
+from .expanding import Doubt, Expander
+from .failures import NoLawError
+from .growth import Growth
+from .model import Model, Setting
+from .numerical import evaluated, outermost_integrals
+from .pieces import KINKED
+from .statistics import Implicit, Root, TrueValue
+from .symbols import A, B, Expr, by_name, exact, k, negative_gamma, parameters_of, u
 
 
 class SecondOrder(NamedTuple):
@@ -29,6 +33,19 @@ class Step(NamedTuple):
     value: Expr
 
 
+class Finite(NamedTuple):
+    """A law before its sequences go to their limits, which is what a simulation can see.
+
+    estimator ~ centre + scale (bias A + sqrt(variance / k) N(0, 1)).
+    """
+
+    estimator: Expr
+    centre: Expr
+    scale: Expr
+    bias: Expr
+    variance: Expr
+
+
 @dataclass(frozen=True, repr=False)
 class Expansion:
     """What `Law` shows to users."""
@@ -39,39 +56,143 @@ class Expansion:
     variance: Expr
     scale: Expr
     domain: Expr
-    _derivation: Derivation = field(compare=False)
+    _expander: Expander = field(compare=False)
+    setting: Setting = Setting()  # noqa: RUF009
 
     @property
-    def _regular(self) -> Expr:
-        return with_scores(self.expression)[0]
+    def model(self) -> Model:
+        return self.setting.model.xreplace(self.setting.values)
+
+    @property
+    def sign(self) -> int | None:
+        """The sign of gamma if the domain asked for any real gamma, and otherwise None."""
+        return int(sp.sign(self.setting.gamma)) if self.setting.is_extended else None
+
+    @property
+    def doubts(self) -> dict[str, Doubt]:
+        return self._expander.doubts
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether ``domain`` is known to hold every condition."""
+        return self._expander.derivation.is_settled
+
+    @property
+    def needs_a(self) -> bool:
+        """Whether the estimator holds a ratio that is 0/0 on a Pareto tail."""
+        return self._expander.is_linearized
+
+    @property
+    def is_invariant(self) -> bool:
+        return self._expander.is_invariant
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What must be known besides the forms."""
+        notes = {
+            "the law is degenerate: at this rate the estimator has no noise": self.variance == 0,
+            "sqrt(k) A must tend to infinity": self._expander.slowness < 0,
+            "A is the rate of the second-order condition for any real gamma": self.setting.is_extended,
+            "an integral or a function may need conditions that were not found": not self.is_settled,
+        }
+        return tuple(note for note, applies in notes.items() if applies)
+
+    @property
+    def finite(self) -> Finite:
+        expander, model = self._expander, self.model
+        is_plain = model.centre is model.rate is model.A is None and not (model.relative or model.tends)
+        if is_plain and not (expander.sequences.occur_in(self.expression) or self.expression.has(TrueValue)):
+            return Finite(
+                self.expression.xreplace(self.setting.values),
+                self.limit,
+                self.scale,
+                self.bias,
+                self.variance,
+            )
+
+        def on_curve(expression: Expr) -> Expr:
+            smooth = expander.smooth(expression)
+            slope = expander.derivation.linear(smooth, A) * expander.unit
+            return expander.derivation.jet(smooth).limit + A * slope
+
+        estimator = expander.estimator.xreplace(
+            {each: on_curve(each) for each in expander.estimator.atoms(TrueValue)}
+        )
+        centre = expander.jet.limit if expander.centre is None else on_curve(expander.centre)
+        scale = expander.scale * (centre.xreplace({A: sp.S.Zero}) if model.relative else 1)
+        forms = sp.Tuple(
+            estimator, centre, scale, expander.finite_bias, expander.finite_variance / expander.scale**2
+        )
+        if model.A is not None and len(free := parameters_of(model.A)) == 1:
+            forms = forms.xreplace(next(iter(sp.solve(model.A - A, *free, dict=True)), {}))
+        estimator, *rest = forms.xreplace(expander.sequences.back)
+        return Finite(estimator, *map(expander.tidy, rest))
+
+    def has_sequences(self, form: Expr) -> bool:
+        return self._expander.sequences.occur_in(self._expander.in_sequences(form))
+
+    def in_the_limit(self, form: Expr) -> Expr:
+        """Return a form of the user's with its sequences sent to their limits, if it has one."""
+        expander = self._expander
+        end = expander.end(expander.in_sequences(form))
+        return form if end is None or end is sp.zoo else end
 
     @cached_property
+    def second_order_with_domain(self) -> tuple[SecondOrder, Domain]:
+        expander = self._fresh()
+        terms = SecondOrder(*(_finished(expander, term) for term in expander.second_order()))
+        return terms, expander.conditions()
+
+    @property
     def second_order(self) -> SecondOrder:
         """The bias in A^2 and A B, in units of ``scale``, under Caeiro and Gomes's third-order condition."""
-        if with_scores(self.expression)[1]:
-            raise InputError("There are no second-order terms when an unknown has no effect at the limit.")
-        derivation = self._derivation
-        terms = derivation.curvature(self._regular), derivation.linear(self._regular, A, B)
-        return SecondOrder(*(_finished(derivation, term / self.scale) for term in terms))
+        terms, domain = self.second_order_with_domain
+        return SecondOrder(*(_guarded(term, domain, Domain.of(self.domain), sp.nan) for term in terms))
+
+    def _fresh(self) -> Expander:
+        """An expander whose further conditions leave this law's alone."""
+        return Expander(self.expression, Domain.of(self.domain), self.setting, self._expander.with_variance)
 
     def truncated_variance(self, ratio: Any) -> Expr:
         """Return the variance for right-truncated data, when a product limit stands in for the ranks.
 
-        ``ratio`` is gamma1/gamma2, and k counts observed values. The limit and the bias stay as they are.
+        ``ratio`` is gamma1/gamma2, in [0, 1), and k counts observed values. The limit and the bias stay as
+        they are. If truncation needs more than ``domain``, the result is infinite where that fails.
         """
-        return truncated_variance(Derivation(self._derivation.domain), self._regular, exact(ratio, "ratio"))
+        ratio = exact(ratio, "ratio")
+        if ratio.is_negative:
+            raise InputError(f"ratio={ratio} is out of range: gamma1/gamma2 lies in [0, 1).")
+        variance, domain = self.truncated_with_domain(ratio)
+        known = Domain((*Domain.of(self.domain).conditions, Condition(ratio, ">="), Condition(1 - ratio)))
+        return _guarded(variance, domain, known, sp.oo)
+
+    def truncated_with_domain(self, ratio: Expr) -> tuple[Expr, Domain]:
+        expander = self._fresh()
+        variance = sampling.truncated(expander.derivation, expander.jet, expander.jet, ratio)
+        return _finished(expander, variance / self._expander.scale**2), expander.conditions()
 
     def at(self, **parameters: float) -> dict[str, float]:
         """Return the bias and the variance as numbers, by quadrature where an integral stands in them."""
         forms = {"bias": self.bias, "variance": self.variance}
         needed = sp.Tuple(*forms.values(), self.domain).free_symbols
-        point = by_name(needed | self.expression.free_symbols | {gamma, rho}, parameters)
+        indices = {each for each in (self.setting.gamma, self.setting.rho) if each.is_Symbol}
+        numbers = {name for name in ("gamma", "rho") if getattr(self.setting, name).is_number}
+        parameters = {
+            n: v for n, v in parameters.items() if n not in numbers or exact(v) != getattr(self.setting, n)
+        }
+        point = by_name(
+            needed
+            | parameters_of(sp.Tuple(self.expression, self.model.formulas))
+            | indices
+            | (self.expression.free_symbols - set(self.setting.values)),
+            parameters,
+        )
         if missing := sorted(symbol.name for symbol in needed - set(point)):
             raise InputError(f"A value is needed for {', '.join(missing)}: pass {missing[0]}=...")
-        inside = Domain.of(self.domain).points(point, point)
-        if next(inside, None) != point:
+        if next(Domain.of(self.domain).points(point, point), None) != point:
             where = "" if self.domain is sp.true else f" and {self.domain}"
-            raise InputError(f"The law holds only for gamma > 0 and rho < 0{where}.")
+            side = ">" if self.setting.is_heavy else "<"
+            raise InputError(f"The law holds only for gamma {side} 0 and rho < 0{where}.")
         values = {name: evaluated(form.xreplace(point)).evalf() for name, form in forms.items()}
         if not all(value.is_Number and value.is_finite for value in values.values()):
             raise InputError("The law has no finite value there, or its kernel is unspecified.")
@@ -79,20 +200,27 @@ class Expansion:
 
     def limit_of(self, part: Expr) -> Expr:
         """Return the limit of any expression in statistics, on this law's domain."""
-        return self._derivation.jet(with_scores(part)[0]).limit
+        expander = self._expander
+        return expander.derivation.jet(expander.smooth(expander.in_sequences(part))).limit
 
     def influence(self) -> Expr:
         """Return phi on (0, 1): the part of the noise that comes from there is the integral of phi dW."""
-        return self._derivation.influence(self._regular) / self.scale
+        expander = self._expander
+        phi = expander.derivation.influence(expander.jet) / expander.scale
+        below_one = Domain((*expander.derivation.domain.conditions, Condition(1 - u)))
+        steps = {each: simplified(each, below_one) for each in phi.atoms(sp.Heaviside)}
+        return phi.xreplace(steps).xreplace(expander.sequences.back)
 
     def steps(self) -> list[Step]:
-        derivation, jet = self._derivation, self._derivation.jet(self._regular)
+        expander = self._expander
+        derivation, jet, curve = expander.derivation, expander.jet, expander.derivation.curve
+        of = "X_{n-i:n} / U(n/k)" if self.setting.is_heavy else "the standard Pareto value behind X_{n-i:n}"
+        noise = curve.index * sp.Function("W")(u) / (u * sp.sqrt(k))
         steps = [
             Step("The estimator", self.expression),
             Step(
-                "At u = i/k, with W a Brownian motion, log(X_{n-i:n} / U(n/k)) is",
-                process.LOG_EXCESS.xreplace({B: 0})
-                + gamma * sp.Function("W")(u) / (u * sp.sqrt(sp.Symbol("k"))),
+                f"At u = i/k, with W a Brownian motion, log({of}) is",
+                curve.log_excess().xreplace({B: 0}) + noise,
             ),
         ]
         for system in sorted({each.sibling(0) for each in self.expression.atoms(Implicit)}, key=str):
@@ -102,7 +230,9 @@ class Expansion:
                 Step(f"The unknowns {', '.join(each.name for each in unknowns)} {kind}", definition),
                 Step("They are linearized in their equations' statistics, at", limits),
             ]
-        names = {each: f"S{number}" for number, each in enumerate(jet.gradient, 1)}
+        if expander.error != self.expression and not self.expression.has(Implicit):
+            steps.append(Step("What is expanded, in statistics of that curve", expander.error))
+        names = {each: f"S{number}" for number, each in enumerate(jet.noisy, 1)}
         for statistic, name in names.items():
             steps += [
                 Step(f"Statistic {name}", statistic),
@@ -111,83 +241,88 @@ class Expansion:
                 Step(f"  the estimator's derivative in {name}", jet.gradient[statistic]),
             ]
         steps += [
-            Step(f"k Cov({names[s]}, {names[t]}), from their parts in W", derivation.pair(s, t))
-            for position, s in enumerate(names)
-            for t in list(names)[position:]
+            Step(f"k Cov({names[first]}, {names[second]}), from their parts in W", value)
+            for (first, second), value in derivation.pairs.items()
+            if first in names and second in names
         ]
         if self.scale != 1:
             steps.append(Step("The unit of the bias and of the standard deviation", self.scale))
-        return [
-            *steps,
-            Step("The limit", self.limit),
-            Step("The bias, by the chain rule", self.bias),
-            Step("The variance, by the delta method", self.variance),
-        ]
+        steps += [Step("The limit", self.limit), Step("The bias, by the chain rule", self.bias)]
+        steps += [Step("The variance, by the delta method", self.variance)] * expander.with_variance
+        return [step._replace(value=step.value.xreplace(expander.sequences.back)) for step in steps]
 
 
-def expand(expression: Expr, domain: Any = None) -> Expansion:
-    regular = with_scores(expression)[0]
-    derivation = _prepared(regular, domain)
-    jet = derivation.jet(regular)
-    variance = derivation.covariance(jet, jet)
-    bias, scale = derivation.linear(regular, A), _scale(derivation, variance)
-    found = derivation.domain.pruned()
+def expand(
+    expression: Expr, domain: Any = None, setting: Setting | None = None, *, with_variance: bool = True
+) -> Expansion:
+    """Derive a law. Without the variance, which is then NaN, the limit and the bias need fewer conditions."""
+    setting = setting or Setting()
+    given = domain if isinstance(domain, Domain) else Domain.of(domain)
+    if setting.gamma == 0 and expression.has(Implicit):
+        return _by_continuity(expression, given, setting, with_variance)
+    expander = Expander(expression, given, setting, with_variance)
+    variance = expander.variance if with_variance else sp.nan
+    limit, bias, scale = expander.limit, expander.bias, expander.scale
+    found = expander.conditions()
     if next(found.points(), None) is None:
         raise InputError(f"The integrals diverge: no parameters were found with {found.as_boolean()}.")
-    parts = jet.limit, bias / scale, variance / scale**2
-    limit, bias, variance = (_finished(derivation, part) for part in parts)
-    return Expansion(expression, limit, bias, variance, scale, found.as_boolean(), derivation)
+    limit, bias = _finished(expander, limit), _finished(expander, bias)
+    variance = _finished(expander, variance) if with_variance else variance
+    scale = scale.xreplace(expander.sequences.back)
+    return Expansion(expression, limit, bias, variance, scale, found.as_boolean(), expander, setting)
+
+
+def _by_continuity(expression: Expr, given: Domain, setting: Setting, with_variance: bool) -> Expansion:
+    """Equations such as the generalized Pareto likelihood's are written for gamma = 0 only as a limit."""
+    near = expand(expression, given, replace(setting, gamma=negative_gamma), with_variance=with_variance)
+    x, domain = sp.Dummy(positive=True), Domain.of(near.domain)
+    growth = Growth(x, given)
+    forms = [
+        form if form is sp.nan else growth.limit(form.xreplace({negative_gamma: -x}))
+        for form in (near.limit, near.bias, near.variance)
+    ]
+    ends = [
+        each._replace(quantity=growth.limit(each.quantity.xreplace({negative_gamma: -x})))
+        for each in domain.conditions
+    ]
+    is_rough = expression.has(*KINKED) or setting.model.tends or near.scale.has(negative_gamma)
+    if is_rough or any(form.is_infinite for form in forms) or any(each.fails_everywhere for each in ends):
+        raise InputError(
+            "The law at gamma = 0 of an estimator defined by equations is not a limit of those nearby."
+        )
+    kept = Domain(tuple(each for each in ends if each.quantity.free_symbols)).as_boolean()
+    return replace(near, limit=forms[0], bias=forms[1], variance=forms[2], domain=kept, setting=setting)
 
 
 def covariance_of(first: Expansion, second: Expansion) -> Expr:
-    derivation = Derivation(Domain.of([first.domain, second.domain]))
-    value = derivation.covariance(*(law._derivation.jet(law._regular) for law in (first, second)))
-    return _finished(derivation, value / (first.scale * second.scale))
+    """Return k times the covariance of two estimators in one setting, in units of their scales."""
+    domain = Domain.of([first.domain, second.domain])
+    expander = Expander(first.expression, domain, first.setting)
+    if first._expander.is_weighted != second._expander.is_weighted:
+        raise InputError("A covariance is derived between two estimators with kaplan_meier, or two without.")
+    other = expander.derivation.jet(Expander(second.expression, domain, second.setting).error)
+    value = expander.covariance(first._expander.jet, other)
+    scales = first._expander.scale * second._expander.scale
+    return _finished(expander, expander.in_the_limit("covariance", value / scales))
 
 
-def truncated_variance(derivation: Derivation, expression: Expr, ratio: Expr) -> Expr:
-    if not all(map(process.is_ratio, derivation.jet(expression).gradient)):
-        raise InputError("The law under truncation is for functions of the excess ratios alone.")
-    if ratio.is_negative:
-        raise InputError(f"ratio={ratio} is out of range: gamma1/gamma2 lies in [0, 1).")
-
-    def integrate(f: Expr) -> Expr:
-        return derivation.integral(f, "The variance under truncation")
-
-    clock = process.truncation_clock(ratio, integrate)
-    return _finished(derivation, integrate(derivation.influence(expression) ** 2 * clock))
+def _guarded(form: Expr, needed: Domain, known: Domain, otherwise: Expr) -> Expr:
+    further = Domain(tuple(each for each in needed.conditions if not known.implies(each)))
+    return sp.Piecewise((form, further.as_boolean()), (otherwise, True))
 
 
-def _prepared(expression: Expr, domain: Any) -> Derivation:
-    """Find first where the statistics have variances, since signs known there simplify every later step."""
-    derivation = Derivation(Domain.of(domain))
-    for statistic in outermost(expression):
-        if not isinstance(statistic, Implicit) and not template(statistic)[1]:
-            derivation.jet(statistic)
-            derivation.pair(statistic, statistic)
-    return derivation
-
-
-def _scale(derivation: Derivation, variance: Expr) -> Expr:
-    """Return the powers of U and of k/n that factor out of the standard deviation."""
-    scale = sp.S.One
-    for symbol in (U, fraction):
-        power = sp.S(variance.as_powers_dict().get(symbol, 0))
-        if not derivation.tidy(variance / symbol**power).has(symbol):
-            scale *= symbol ** (power / 2)
-    return scale
-
-
-def _finished(derivation: Derivation, value: Expr) -> Expr:
-    value = derivation.tidy(value)
+def _finished(expander: Expander, value: Expr) -> Expr:
+    value = expander.tidy(value)
+    if value.has(*expander.sequences.back):
+        value = expander.tidy(value.xreplace(expander.sequences.back))
     numeric = evaluated(value)
     if numeric.has(sp.nan):
         raise InputError("The law is undefined: its derivation divides by zero, or an integral diverges.")
     if numeric.has(sp.I) or any(p.base.is_negative and not p.exp.is_integer for p in numeric.atoms(sp.Pow)):
-        raise InputError(
+        raise NoLawError(
             "The law is not real: the estimator takes a root or a logarithm of a negative number."
         )
-    if numeric == value and not derivation.has_decimals:
+    if numeric == value and not expander.derivation.has_decimals:
         return value
     # Integrals keep their exact ends.
     integrals = {each: sp.Dummy() for each in outermost_integrals(numeric)}

@@ -5,7 +5,7 @@ from typing import Self
 
 import sympy as sp
 
-from .symbols import Expr
+from .symbols import Expr, gamma, real_gamma, real_rho, rho
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,3 +57,29 @@ class Model:
     def xreplace(self, swaps: dict[Expr, Expr]) -> Self:
         tends = tuple((formula.xreplace(swaps), end) for formula, end in self.tends)
         return replace(self, tends=tends, **{name: f.xreplace(swaps) for name, f in self._formulas.items()})
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A model, and what stands for gamma and rho in one derivation: a symbol of known sign, or a number.
+
+    With ``is_extended``, A is the rate of the condition for any real gamma, and otherwise that of log U.
+    """
+
+    model: Model = Model()
+    gamma: Expr = gamma
+    rho: Expr = rho
+    is_extended: bool = False
+
+    @property
+    def values(self) -> dict[Expr, Expr]:
+        return {gamma: self.gamma, real_gamma: self.gamma, rho: self.rho, real_rho: self.rho}
+
+    @property
+    def is_heavy(self) -> bool:
+        return bool(self.gamma.is_positive)
+
+    @property
+    def observed(self) -> Expr:
+        """The index of the observed values."""
+        return self.gamma * (self.model.censoring or 1)

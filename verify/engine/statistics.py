@@ -1,6 +1,6 @@
 """Tail statistics as SymPy objects. They are definitions only: `process` works out their laws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +16,15 @@ class Statistic(sp.Function):  # type: ignore[misc]
 
     is_real = True
     is_number = False
+    # A derivation moves `at_level` into the plain statistics, as one more argument after this many.
+    arity = 1
+
+    @property
+    def level(self) -> Expr:
+        return self.args[self.arity] if len(self.args) > self.arity else sp.S.One
+
+    def placed(self, level: Expr) -> Expr:
+        return self.func(*self.args[: self.arity], *[level] * (level != 1))
 
     @property
     def bound(self) -> set[Expr]:
@@ -30,10 +39,13 @@ class Statistic(sp.Function):  # type: ignore[misc]
 
     def _sympystr(self, printer: Any) -> str:
         name = _NAMES[type(self)]
+        if self.level != 1:
+            return f"at_level({printer._print(self.placed(1))}, {printer._print(self.level)})"
         return f"{name}({', '.join(map(printer._print, self.args))})" if self.args else name
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = self.typeset(*map(printer._print, self.args))
+        shown = self if self.level == 1 else AtLevel(self.placed(1), self.level)
+        text = shown.typeset(*map(printer._print, shown.args))
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
     def typeset(self, *arguments: str) -> str:
@@ -41,22 +53,35 @@ class Statistic(sp.Function):  # type: ignore[misc]
 
 
 class TailMean(Statistic):
+    end = sp.S.One  # of the ranks u that it covers
+
     @property
     def summand(self) -> Expr:
         return self.args[0]
 
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        return tail_mean(self.summand.diff(symbol))
+    def of(self, summand: Expr) -> Expr:
+        """Return the mean of another summand over the same values."""
+        mean = tail_mean(summand)
+        return mean.placed(self.level) if summand.free_symbols & self.bound else mean
 
     def typeset(self, *arguments: str) -> str:
         return rf"\left\langle {arguments[0]} \right\rangle_k"
+
+
+class Beyond(TailMean):
+    """The sum over all values, over k, of a summand that vanishes for small y. Only derivations make one."""
+
+    end = sp.oo
+
+    def of(self, summand: Expr) -> Expr:
+        return Beyond(summand).placed(self.level) if summand != 0 else summand
 
 
 class Moment(TailMean):
     is_positive = True
 
     @classmethod
-    def eval(cls, order: Expr) -> Expr:
+    def eval(cls, order: Expr, *level: Expr) -> Expr:
         return sp.S.One if order == 0 else None
 
 
@@ -83,15 +108,25 @@ class Spacings(Statistic):
     def kernel(self) -> Expr:
         return self.args[0]
 
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        return spacings(self.kernel.diff(symbol))
+    def of(self, kernel: Expr) -> Expr:
+        return Spacings(kernel).placed(self.level) if kernel != 0 else kernel
 
     def typeset(self, *arguments: str) -> str:
         return rf"Z_k\!\left[{arguments[0]}\right]"
 
 
+class Drift(Statistic):
+    """A(n/k), as a statistic without noise that tends to 0. Only derivations make one."""
+
+    arity = 0
+
+    def typeset(self, *arguments: str) -> str:
+        return "A"
+
+
 class Threshold(Statistic):
     is_positive = True
+    arity = 0
 
     def typeset(self, *arguments: str) -> str:
         return "X_{n-k:n}"
@@ -169,12 +204,16 @@ class SampleMean(Statistic):
 class AtLevel(Statistic):
     """The arguments are an expression and t. All of the expression is taken at t k in place of k."""
 
+    arity = 2
+
     def typeset(self, *arguments: str) -> str:
         return rf"\left[{arguments[0]}\right]_{{({arguments[1]})\,k}}"
 
 
 class LevelIntegral(Statistic):
     """The arguments are an expression in `t` and the two ends."""
+
+    arity = 3
 
     @property
     def bound(self) -> set[Expr]:
@@ -200,6 +239,8 @@ class TrueValue(Statistic):
 
 class Implicit(Statistic):
     """One unknown of a system. The arguments are the system, the unknowns, their limits, and a position."""
+
+    arity = 4
 
     @property
     def bound(self) -> set[Expr]:
@@ -229,6 +270,8 @@ _NAMES = {
     LogMoment: "log_moment",
     PowerMoment: "power_moment",
     Spacings: "spacings",
+    Beyond: "sum_over_k",
+    Drift: "A",
     Threshold: "threshold",
     BodySum: "body_sum",
     WeightedBody: "weighted_body",
@@ -239,7 +282,7 @@ _NAMES = {
     TrueValue: "true_value",
 }
 
-threshold = Threshold()
+threshold, drift = Threshold(), Drift()
 
 
 def _argument(value: Any, name: str, without: tuple[Expr, ...]) -> Expr:
@@ -436,3 +479,14 @@ def template(statistic: Expr) -> tuple[Expr, dict[Expr, Expr]]:
     """Return a statistic with symbols for the statistics plugged into it, and what each stands for."""
     inner = {each: sp.Dummy(real=True) for each in outermost(sp.Tuple(*statistic.args))}
     return statistic.xreplace(inner), {symbol: each for each, symbol in inner.items()}
+
+
+def hidden(expression: Expr) -> tuple[Expr, dict[Expr, Expr]]:
+    """Return an expression with symbols for its statistics, and what each stands for."""
+    slots = {each: sp.Dummy(real=True, positive=each.is_positive) for each in outermost(expression)}
+    return expression.xreplace(slots), {symbol: each for each, symbol in slots.items()}
+
+
+def mapped(expression: Expr, function: Callable[[Expr], Expr]) -> Expr:
+    """Apply a function to each statistic that lies in no other."""
+    return expression.xreplace({each: function(each) for each in outermost(expression)})

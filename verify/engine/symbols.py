@@ -3,6 +3,7 @@
 import numbers
 from typing import Any, TypeAlias
 
+import numpy as np
 import sympy as sp
 
 from evtmean.errors import InputError
@@ -18,7 +19,8 @@ class Builtin(sp.Symbol):  # type: ignore[misc]
 
 gamma = sp.Symbol("gamma", positive=True)
 rho = sp.Symbol("rho", negative=True)
-# The same two before a domain has settled their signs. SymPy would reduce gamma > -1 to True.
+negative_gamma = Builtin("gamma", negative=True)
+# The two before a domain has settled their signs. SymPy would reduce gamma > -1 to True.
 real_gamma, real_rho = Builtin("gamma", real=True), Builtin("rho", real=True)
 
 # Bound inside a statistic: the rank i/(k+1), and the excess ratio X_i / threshold.
@@ -38,6 +40,23 @@ A, B = Builtin("A", real=True), Builtin("B", real=True)  # the rates of the seco
 mu = sp.Symbol("mu", positive=True)
 
 SHARED = {symbol.name: symbol for symbol in (gamma, rho, u, y, fraction)}
+_OTHER_SPELLINGS = {"γ": gamma, r"\gamma": gamma, "ρ": rho, "ϱ": rho, r"\rho": rho}
+
+
+def parameters_of(f: Expr) -> set[Expr]:
+    """Return the user's own symbols in ``f``."""
+    own = {each for each in f.free_symbols if not isinstance(each, Builtin | sp.Dummy)}
+    return own - {*SHARED.values(), mu}
+
+
+def depends(f: Expr) -> bool:
+    """Whether ``f`` is a function of u, which an integral over u is not."""
+    return bool(f.has(u)) and u in f.free_symbols
+
+
+def with_u(f: Expr, value: Expr) -> Expr:
+    """Put ``value`` for u, but not in an integral over u."""
+    return f.xreplace({u: value} | {each: each for each in f.atoms(sp.Integral) if not depends(each)})
 
 
 def exact(value: Any, name: str = "expression") -> Expr:
@@ -49,19 +68,28 @@ def exact(value: Any, name: str = "expression") -> Expr:
     if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise InputError(f"{name} is not a finite real quantity: {value}.")
     swaps = {number: _as_fraction(float(number)) for number in value.atoms(sp.Float)}
-    swaps |= {
-        each: SHARED[each.name]
-        for each in value.atoms(sp.Symbol)
-        if each.name in SHARED and not isinstance(each, sp.Dummy | Builtin)
-    }
-    return value.xreplace(swaps)
+    # Symbols of one name are one symbol: ours, or else the one of which most is assumed.
+    named = sorted(
+        (each for each in value.atoms(sp.Symbol) if not isinstance(each, sp.Dummy | Builtin)),
+        key=lambda each: (len(each.assumptions0), str(each.assumptions0)),
+    )
+    meant = {each.name: each for each in named} | SHARED | _OTHER_SPELLINGS
+    return value.xreplace(swaps | {each: meant[each.name] for each in named})
 
 
 def _as_fraction(number: float) -> Expr:
-    """Python's 1/3 means a third."""
+    """Python's 1/3 means a third, and so does NumPy's in single precision."""
     decimal = sp.Rational(repr(number))
-    simple = decimal.limit_denominator(10_000)
-    return simple if abs(simple - decimal) <= 4e-16 * abs(decimal) else decimal
+    if is_single(decimal) and float(np.float32(f"{number:.4g}")) == number:
+        return sp.Rational(f"{number:.4g}")
+    largest, error = (100, 4e-7) if is_single(decimal) else (10_000, 4e-16)
+    simple = decimal.limit_denominator(largest)
+    return simple if abs(simple - decimal) <= error * abs(decimal) else decimal
+
+
+def is_single(number: Expr) -> bool:
+    """Whether a long decimal is a number of single precision, of which only seven digits mean anything."""
+    return is_rounded(number) and abs(number) < 10**30 and float(np.float32(number)) == float(number)
 
 
 def is_rounded(expression: Expr) -> bool:
@@ -71,7 +99,9 @@ def is_rounded(expression: Expr) -> bool:
 
 def by_name(symbols: set[Expr], values: dict[str, Any]) -> Point:
     """Match keyword arguments to the symbols of the same name."""
-    known = {symbol.name: symbol for symbol in symbols}
+    known = {
+        symbol.name: symbol for symbol in sorted(symbols, key=lambda each: not isinstance(each, Builtin))
+    }
     if unknown := sorted(set(values) - set(known)):
         raise InputError(
             f"{unknown[0]} is not a parameter here. The parameters are: {', '.join(sorted(known)) or 'none'}."

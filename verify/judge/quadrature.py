@@ -1,36 +1,28 @@
-"""An estimator's law at one point, by mpmath quadrature and finite differences.
-
-It shares the definitions of the statistics with the algebra and nothing else: no integral is done by rule, no
-expression is simplified, and the chain rule is not applied.
-"""
+"""An estimator's law at one point, by numbers alone: the second opinion on every derivation."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy as sp
 
 from ..engine.implicit import with_scores
-from ..engine.integrals import pieces
-from ..engine.process import A, B, is_plain_mean, is_ratio, population, response
-from ..engine.statistics import BodySum, Root, Spacings, Threshold, TrueMeasure, outermost, template
-from ..engine.symbols import Expr, U, fraction, gamma, u
+from ..engine.model import Setting
+from ..engine.statistics import BodySum, KaplanMeier, LevelIntegral, SampleMean, WeightedBody
+from ..engine.symbols import Expr, U, fraction, k, mu, parameters_of, s, t
+from .contamination import STEP, Array, Grid, Sample, TrueLaw, Unsettled, formula
 
 DIGITS = 25
+_WHOLE = (BodySum, WeightedBody, SampleMean)
 Number = Any
 Values = dict[Expr, Number]
-_z = sp.Dummy("z", positive=True)  # -log u
-
-
-class Unsettled(ArithmeticError):
-    """The quadrature did not converge."""
 
 
 @lru_cache(maxsize=2048)
 def _compiled(expression: Expr) -> tuple[list[Expr], Callable[..., Number]]:
-    expression = expression.replace(TrueMeasure, lambda _: sp.S(7))
     slots = {symbol: sp.Dummy() for symbol in expression.free_symbols}
     return list(slots), sp.lambdify(
         list(slots.values()), expression.xreplace(slots), "mpmath", cse=True, docstring_limit=0
@@ -42,191 +34,153 @@ def plain_value(expression: Expr, values: Values) -> Number:
     return mpmath.mpmathify(function(*(values[symbol] for symbol in symbols)))
 
 
-@cache
-def _grid(cuts: tuple[Expr, ...]) -> list[tuple[Number, Number]]:
-    """Return double-exponential nodes z with their weights for du. One grid serves every integrand."""
-    step, ends = mpmath.mpf(1) / 12, [-mpmath.log(sp.N(cut, DIGITS)) for cut in cuts]
-    nodes = []
-    for low, high in pairwise(ends):
-        for t in (j * step for j in range(-54, 42)):
-            share = 1 / (1 + mpmath.exp(-mpmath.pi * mpmath.sinh(t)))
-            nodes.append(
-                (low + (high - low) * share, (high - low) * mpmath.pi * mpmath.cosh(t) * share * (1 - share))
-            )
-    for t in (j * step for j in range(-60, 70)):
-        distance = mpmath.exp(t - mpmath.exp(-t))
-        nodes.append((ends[-1] + distance, distance * (1 + mpmath.exp(-t))))
-    return [(z, step * weight * mpmath.exp(-z)) for z, weight in nodes]
+@dataclass(frozen=True)
+class Depth:
+    """How near each limit is taken. The change from `ROUGH` to `FINE` bounds the error of `FINE`."""
+
+    step: float
+    nearest: float
+    reach: float
+    digits: float  # k/n and the other sequences are 10^-digits, or a root of that
+    small: float  # a(n/k)/U, and A where it must not be 0
 
 
-@lru_cache(maxsize=2048)
-def _in_z(f: Expr) -> Expr:
-
-    return f.xreplace({sp.log(u): -_z, u: sp.exp(-_z)})
+ROUGH, FINE = Depth(1 / 7, 1e-11, 200, 45, 4e-4), Depth(1 / 10, 1e-15, 300, 90, 1e-4)
 
 
-@lru_cache(maxsize=2048)
-def _on_grid(f: Expr, values: tuple[tuple[Expr, Number], ...], cuts: tuple[Expr, ...]) -> list[Number]:
-    at = dict(values)
-    return [_value_at(f, at, z) for z, _ in _grid(cuts)]
-
-
-def _value_at(f: Expr, values: Values, z: Number) -> Number:
-    # Next to u = 1, a difference such as 1 - u needs as many more digits as z has zeros.
-    with mpmath.extraprec(max(0, -mpmath.mag(z))):
-        return plain_value(_in_z(f), values | {_z: z})
-
-
+@dataclass(frozen=True)
 class NumericLaw:
-    """The law of ``expression`` at the parameters ``values``, which give gamma and rho too."""
+    """The law of ``expression`` at the parameters ``values``, in units of ``scale``.
 
-    def __init__(self, expression: Expr, values: Values) -> None:
-        self.expression = with_scores(expression)[0]
-        truths = {body.truth: mpmath.mpf(7) for body in expression.atoms(BodySum)}  # any value will do
-        # Bias and variance are in units of the scale, which is 1 at these values.
-        self.values = {U: mpmath.mpf(1), fraction: mpmath.mpf(1)} | truths | values
-        kernels = [each.args[0] for each in expression.atoms(Spacings)]
-        kernels += [each.summand for each in self.expression.atoms(sp.Function) if hasattr(each, "summand")]
-        self.cuts = tuple(
-            sorted({high for f in kernels for *_, high in pieces(f)} | {sp.S.One}, reverse=True)
-        )
-        self._step = mpmath.mpf(10) ** -5
-        self._forms: dict[Expr, tuple[Expr, dict[Expr, Expr]]] = {}
-        self._seen: dict[Expr, tuple[Expr, Values]] = {}
-        self._jacobians: dict[Expr, Any] = {}
+    A sequence that ``values`` does not give is taken near its limit. With ``needs_a``, so is A.
+    """
 
-    def _column(self, f: Expr, values: Values) -> list[Number]:
-        needed = sorted(_compiled(_in_z(f))[0], key=sp.default_sort_key)
-        return _on_grid(f, tuple((s, values[s]) for s in needed if s != _z), self.cuts)
+    expression: Expr
+    values: Values
+    setting: Setting = Setting()  # noqa: RUF009
+    scale: Expr = sp.S.One
+    needs_a: bool = False
+    depth: Depth = FINE
 
-    def _integral(self, *columns: list[Number]) -> Number:
-        rows = zip(_grid(self.cuts), *columns, strict=True)
-        terms = [weight * mpmath.fprod(factors) for (_, weight), *factors in rows]
-        total, size = mpmath.fsum(terms), mpmath.fsum(terms, absolute=True)
-        if (
-            abs(total - 2 * mpmath.fsum(terms[::2])) > 1e-4 * size
-            or max(abs(terms[0]), abs(terms[-1])) > 1e-10 * size
-        ):
-            raise Unsettled
-        return total
+    def _number(self, form: Expr, values: Values) -> float:
+        return float(formula(form.xreplace(self.setting.values), values).real)
 
-    def _value(self, node: Expr, values: Values, nudged: Values, rounds: int) -> Number:
-        """Evaluate on the curve given by A and B in ``values``, with an error added to some statistics."""
-        if node not in self._forms:
-            slots = {each: sp.Dummy() for each in outermost(node)}
-            self._forms[node] = (
-                template(node) if node in slots else (node.xreplace(slots), {s: e for e, s in slots.items()})
-            )
-        if isinstance(node, Root):
-            return self._solution(node.sibling(0), values, nudged, rounds)[int(node.args[3])]
-        form, inputs = self._forms[node]
-        values = values | {
-            symbol: self._value(each, values, nudged, rounds) for symbol, each in inputs.items()
-        }
-        if outermost(node) != [node]:
-            return plain_value(form, values)
-        self._seen.setdefault(node, (form, values))
-        return self._integral(self._column(population(form), values)) + nudged.get(node, 0)
+    @cached_property
+    def _sample(self) -> Sample:
+        setting, model, depth = self.setting, self.setting.model, self.depth
+        values: Values = {symbol: float(value) for symbol, value in self.values.items()}
+        index = self._number(setting.gamma if self.expression.has(KaplanMeier) else setting.observed, values)
+        rho, room = self._number(setting.rho, values), max(index, 1)
+        tiny = 10 ** (-depth.digits / room)
+        values.setdefault(fraction, tiny if model.A is None else depth.small ** (-1 / rho))
+        tied = values[fraction] ** -max(index, 0)
+        size = tied if self.expression.has(*_WHOLE) else min(tied, 1 / tiny**0.25)
+        values = {k: 1 / tiny, U: size, mu: 1 / (1 - min(index, 0.9))} | values
+        for each, end in model.tends:
+            if free := parameters_of(each) - set(values):
+                given = sp.Dummy(positive=True)
+                solved = sp.solve(each - given, parameter := free.pop())[0]
+                values[parameter] = self._number(solved, values | {given: tiny if end == 0 else 1 / tiny})
+        law = TrueLaw(index, rho, a=self._number(model.A, values) if model.A else depth.small * self.needs_a)
+        if model.weibull_tail is not None:
+            law = replace(law, weibull=(self._number(model.weibull_tail, values), -np.log(values[fraction])))
+        elif setting.is_extended or index <= 0:
+            law = replace(law, epsilon=index if index > 0 else depth.small)
+        # Near an endpoint, the distance to it is lost in rounding.
+        grid = Grid(depth.step, depth.nearest, depth.reach / max(room, -15 * index))
+        if self.expression.has(LevelIntegral):  # three integrals nest
+            grid = Grid(2.5 * depth.step, depth.nearest**0.7, grid.reach / 5)
+        elif model.tail_copula is not None:  # the double sum is only of second order
+            grid = replace(grid, step=depth.step / 2)
+        return Sample(law, grid, values, self._number(model.censoring or sp.S.One, values))
 
-    def _size(self, statistic: Expr, values: Values) -> Number:
-        column = self._column(population(statistic), values)
-        return mpmath.fdot((weight for _, weight in _grid(self.cuts)), map(abs, column)) or 1
+    def _smooth(self, expression: Expr) -> Expr:
+        return with_scores(expression.xreplace(self.setting.values))[0]
 
-    def _solution(self, system: Expr, values: Values, nudged: Values, rounds: int) -> Any:
-        """Newton's steps from the limit; each makes one more order of the expansion exact."""
-        equations, unknowns, limits, _ = system.args
+    def _error(self, sample: Sample, expression: Expr | None = None) -> Array:
+        model = self.setting.model
+        with np.errstate(all="ignore"):
+            value = sample.value(self._smooth(self.expression if expression is None else expression))
+            centre = self.limit() if model.centre is None and model.relative else 0.0
+            centre = centre if model.centre is None else sample.value(self._smooth(model.centre))
+            error = value / centre - 1 if model.relative else value - centre
+            return error / self._sample.value(self.scale.xreplace(self.setting.values)).real
 
-        def residual(point: Any, values: Values, nudged: Values) -> Any:
-            at = values | dict(zip(unknowns, point, strict=True))
-            return mpmath.matrix([self._value(equation, at, nudged, rounds) for equation in equations])
+    def _bent(self, a: complex, b: complex = 0) -> Sample:
+        return replace(self._sample, law=replace(self._sample.law, a=a, b=b))
 
-        point = mpmath.matrix([plain_value(limit, values) for limit in limits])
-        if system not in self._jacobians:
-            rest, step, size = values | {A: 0, B: 0}, self._step**2, len(unknowns)
-            here = residual(point, rest, {})
-            moved = [residual(point + step * mpmath.eye(size).column(j), rest, {}) for j in range(size)]
-            self._jacobians[system] = mpmath.matrix([list((each - here) / step) for each in moved]).T
-        for _ in range(rounds):
-            point -= mpmath.lu_solve(self._jacobians[system], residual(point, values, nudged))
-        return point
+    def _slope(self, a: float) -> float:
+        return float(self._error(self._bent(a + 1j * STEP)).imag / STEP)
 
-    def at(self, a: Number = 0, b: Number = 0, nudged: Values | None = None, rounds: int = 1) -> Number:
-        return self._value(self.expression, self.values | {A: a, B: b}, nudged or {}, rounds)
+    def limit(self) -> float:
+        with np.errstate(all="ignore"):
+            return float(self._sample.value(self._smooth(self.expression)).real)
 
-    def _shift(self, a: Number, b: Number = 0, rounds: int = 1) -> Number:
-        return self.at(a, b, rounds=rounds) - self.at(rounds=rounds)
+    def bias(self) -> float:
+        a = self._sample.law.a.real
+        if self.setting.model.A is None:
+            return self._slope(a)
+        if self.setting.model.centre is None:  # the error is then all that changes with A
+            rough = replace(self, depth=replace(self.depth, small=self.depth.small / 2))
+            shift = self._error(self._sample) - rough._error(rough._sample)
+            return float(shift.real / (a - rough._sample.law.a.real))
+        return float(self._error(self._sample).real / a)
 
-    def bias(self, b: Number = 0) -> Number:
-        step = self._step / 1000
-        return (self.at(step, b) - self.at(-step, b)) / (2 * step)
+    def a_squared(self) -> float:
+        if a := self._sample.law.a.real:
+            return self._slope(a) / a
+        step = self.depth.small / 10
+        return (self._slope(step) - self._slope(-step)) / (4 * step)
 
-    def a_squared(self) -> Number:
-        return (self._shift(self._step, rounds=2) + self._shift(-self._step, rounds=2)) / (2 * self._step**2)
+    def a_b(self) -> float:
+        a = self._sample.law.a.real or self.depth.small**2
+        return float(self._error(self._bent(a, 1j * STEP)).imag / (STEP * a))
 
-    def a_b(self) -> Number:
-        return self.bias(1) - self.bias()
+    def variance(self) -> float:
+        return self.covariance(self.expression)
 
-    def gradient(self) -> list[tuple[Number, Expr, Values]]:
-        """Return, for each statistic, the estimator's slope in it, and the statistic with its arguments."""
-        self.at()
-        found = []
-        for node, seen in self._seen.items():
-            step = self._step**2 * self._size(*seen)
-            found.append(((self.at(nudged={node: step}) - self.at(nudged={node: -step})) / (2 * step), *seen))
-        return found
+    def covariance(self, other: Expr) -> float:
+        model, sample = self.setting.model, replace(self._sample, breaks=[])
+        pair = self.expression, other
+        for each in set(pair):
+            self._error(sample, each)
+        breaks = sorted({float(np.log(each)) for each in np.ravel(sample.breaks) if each > 0})
+        if not breaks:
+            return 0.0
+        reach = sample.grid.reach
+        has_body = sp.Tuple(*pair).has(*_WHOLE)
+        end = min(reach, -np.log(sample.values[fraction]) or reach) if has_body else breaks[-1]
+        cuts = [*breaks, breaks[0] - 4, breaks[0] - 30, breaks[-1] + 4, breaks[-1] + 30]
+        log_x, weights = sample.grid.nodes(breaks[0] - 0.9 * reach, end, cuts)
+        x = np.exp(log_x)
+        weights = weights * x * self._clock(x, sample)
+        total = 0.0
+        for mark, share in ((1.0, sample.share), (0.0, 1 - sample.share))[: 1 + (sample.share < 1)]:
+            added = replace(sample, place=x, mark=mark, breaks=[])
+            first, second = (self._error(added, each).imag / (STEP * x) for each in pair)
+            total += share * np.sum(first * weights * second)
+        if model.tail_copula is not None:
+            edges = np.cumsum(np.concatenate([[x[0]], weights]))
+            copula = formula(
+                model.tail_copula.xreplace(self.setting.values), sample.values | {s: edges[:, None], t: edges}
+            ).real
+            cells = np.diff(np.diff(copula + copula.T, axis=0), axis=1)
+            total += first @ cells @ second
+        return float(total)
 
-    def _running(self, f: Expr, values: Values) -> list[Number]:
-        """Return the integral of f(s)/s from u to 1 at each node, by Gauss's rule from node to node."""
-        rule = mpmath.calculus.quadrature.GaussLegendre(mpmath.mp).get_nodes(0, 1, 2, mpmath.mp.prec)
-        total, found = mpmath.mpf(0), []
-        for low, high in pairwise([0, *(z for z, _ in _grid(self.cuts))]):
-            count = int((high - low) / 4) + 1
-            width = (high - low) / count
-            inside = (w * _value_at(f, values, low + width * (j + x)) for j in range(count) for x, w in rule)
-            found.append(total := total + width * mpmath.fsum(inside))
-        return found
+    def _clock(self, x: Array, sample: Sample) -> Array:
+        """The variance of the mass at x, over that for complete data."""
+        if (truncation := self.setting.model.truncation) is not None:
+            ratio = self._number(truncation, sample.values)
+            return 1 / ((1 + ratio) * x**ratio)
+        return x ** (1 - 1 / sample.share) if self.expression.has(KaplanMeier) else 1.0
 
-    def influence(self, statistic: Expr, values: Values) -> list[Number]:
-        """Return a ratio statistic's influence function at each node."""
-        if is_plain_mean(statistic):
-            summand = self._column(population(statistic), values)
-            mean = self._integral(summand)
-            return [each - mean for each in summand]
-        if isinstance(statistic, Spacings):
-            f, less = statistic.kernel, self._column(statistic.kernel, values)
-        else:
-            f = response(statistic)
-            less = [self._integral(self._column(f, values))] * len(_grid(self.cuts))
-        return [
-            values[gamma] * (above - own) for above, own in zip(self._running(f, values), less, strict=True)
-        ]
-
-    def _brownian(self, statistic: Expr, values: Values) -> list[list[Number]]:
-        """Return the influence on (0, 1), and on (1, infinity) as a function of the reciprocal."""
-        ones, zeros = self._column(sp.S.One, values), self._column(sp.S.Zero, values)
-        if is_ratio(statistic):
-            return [self.influence(statistic, values), zeros]
-        if isinstance(statistic, Threshold):
-            return [[values[gamma] * values[U] * one for one in ones], zeros]
-        (r,) = statistic.args
-        weight = U * fraction**r * r * gamma * u ** (gamma - r + 1)
-        size = self._integral(self._column(weight / u, values))
-        return [[size * one for one in ones], [size * x for x in self._column(u ** (gamma - r), values)]]
-
-    def covariance(self, other: "NumericLaw") -> Number:
-        self.cuts = other.cuts = tuple(sorted({*self.cuts, *other.cuts}, reverse=True))
-        mine = self._total_influence()
-        theirs = mine if other is self else other._total_influence()
-        return sum(self._integral(f, g) for f, g in zip(mine, theirs, strict=True))
-
-    def _total_influence(self) -> list[list[Number]]:
-        slopes, parts = zip(
-            *((c, self._brownian(s, values)) for c, s, values in self.gradient()), strict=True
-        )
-        return [
-            [mpmath.fdot(slopes, row) for row in zip(*side, strict=True)] for side in zip(*parts, strict=True)
-        ]
-
-    def truncated_variance(self, ratio: Expr) -> Number:
-        influence, seen = self._total_influence()[0], self._column(u**ratio, self.values)
-        return self._integral(seen) * self._integral(influence, influence, [1 / each for each in seen])
+    def with_error(self, quantity: str) -> tuple[float, float]:
+        """Return a quantity, and a bound on its error."""
+        try:
+            fine, rough = (getattr(replace(self, depth=depth), quantity)() for depth in (FINE, ROUGH))
+        except (np.linalg.LinAlgError, TypeError, NameError, NotImplementedError) as error:
+            raise Unsettled from error  # such as a function that SciPy has for real arguments only
+        # A kink in a tail copula falls between the nodes of the double sum, differently at each depth.
+        floor = 2e-3 * abs(fine) * (self.setting.model.tail_copula is not None)
+        return fine, 3 * abs(fine - rough) + floor

@@ -5,6 +5,7 @@ A definition such as ``Variance(estimator) / gamma**2`` may hold the nodes below
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import mpmath
@@ -15,9 +16,12 @@ from evtmean.errors import InputError
 from ..engine.algebra import simplified
 from ..engine.delta import Derivation
 from ..engine.domain import Condition, Domain
-from ..engine.law import Expansion, Step, covariance_of, expand
-from ..engine.symbols import Expr, u
-from .quadrature import DIGITS, Number, NumericLaw, Unsettled, Values, plain_value
+from ..engine.integrals import with_integrals_done
+from ..engine.law import Expansion, SecondOrder, Step, covariance_of, expand
+from ..engine.model import Model, Setting
+from ..engine.symbols import Expr, U, fraction, u
+from .contamination import Unsettled
+from .quadrature import DIGITS, FINE, Number, NumericLaw, Values, plain_value
 
 
 class Quantity(sp.Function):  # type: ignore[misc]
@@ -30,12 +34,13 @@ class Quantity(sp.Function):  # type: ignore[misc]
         raise NotImplementedError
 
 
+_HIGH_ORDER = 10
 _OPERATORS = (Quantity, sp.Integral, sp.Derivative, sp.Limit)
 
 
 @lru_cache(maxsize=512)
 def law_of(estimator: Expr, domain: Expr) -> Expansion:
-    return expand(estimator, domain=domain)
+    return expand(with_integrals_done(estimator), domain)
 
 
 class Working:
@@ -68,6 +73,11 @@ class Working:
             self.require(Domain.of(self._laws[estimator].domain).conditions)
         return self._laws[estimator]
 
+    def second_order(self, estimator: Expr) -> SecondOrder:
+        terms, domain = self.law(estimator).second_order_with_domain
+        self.require(domain.conditions)
+        return terms
+
     def derive(self, node: Expr) -> Expr:
         if isinstance(node, Quantity):
             return node.derived(self)
@@ -96,7 +106,7 @@ class Working:
             return primitive.xreplace({x: high}) - primitive.xreplace({x: low})
         stretch = position.diff(u) * (1 if position == high * u else -1)
         derivation = Derivation(self.domain)
-        value = derivation.integral(f.xreplace({x: position}) * stretch, "This")
+        value = derivation.integrator("This")(f.xreplace({x: position}) * stretch)
         self.domain = derivation.domain
         return value
 
@@ -169,12 +179,19 @@ def _integral(f: Callable[[Number], Number], low: Number, high: Number) -> Numbe
     return total
 
 
+def _numeric(estimator: Expr, values: Values, model: Model | None = None) -> NumericLaw:
+    """Bias and variance are in units of the scale, which is 1 at these values."""
+    # A moment of high order peaks far out, where the nodes are sparse.
+    depth = replace(FINE, step=FINE.step / 4) if max(map(abs, values.values())) > _HIGH_ORDER else FINE
+    return NumericLaw(estimator, {U: 1, fraction: 1} | values, Setting(model or Model()), depth=depth)
+
+
 class LimitOf(Quantity):
     def derived(self, working: Working) -> Expr:
         return working.law(self.args[0]).limit
 
     def computed(self, values: Values) -> Number:
-        return NumericLaw(self.args[0], values).at()
+        return _numeric(self.args[0], values).limit()
 
 
 class Bias(Quantity):
@@ -182,7 +199,7 @@ class Bias(Quantity):
         return working.law(self.args[0]).bias
 
     def computed(self, values: Values) -> Number:
-        return NumericLaw(self.args[0], values).bias()
+        return _numeric(self.args[0], values).bias()
 
 
 class Variance(Quantity):
@@ -190,8 +207,7 @@ class Variance(Quantity):
         return working.law(self.args[0]).variance
 
     def computed(self, values: Values) -> Number:
-        law = NumericLaw(self.args[0], values)
-        return law.covariance(law)
+        return _numeric(self.args[0], values).variance()
 
 
 class Covariance(Quantity):
@@ -202,24 +218,23 @@ class Covariance(Quantity):
         return working.covariances[self]
 
     def computed(self, values: Values) -> Number:
-        first, second = (NumericLaw(estimator, values) for estimator in self.args)
-        return first.covariance(second)
+        return _numeric(self.args[0], values).covariance(self.args[1])
 
 
 class ASquared(Quantity):
     def derived(self, working: Working) -> Expr:
-        return working.note("The coefficient of A^2", working.law(self.args[0]).second_order.a_squared)
+        return working.note("The coefficient of A^2", working.second_order(self.args[0]).a_squared)
 
     def computed(self, values: Values) -> Number:
-        return NumericLaw(self.args[0], values).a_squared()
+        return _numeric(self.args[0], values).a_squared()
 
 
 class ATimesB(Quantity):
     def derived(self, working: Working) -> Expr:
-        return working.note("The coefficient of A B", working.law(self.args[0]).second_order.a_b)
+        return working.note("The coefficient of A B", working.second_order(self.args[0]).a_b)
 
     def computed(self, values: Values) -> Number:
-        return NumericLaw(self.args[0], values).a_b()
+        return _numeric(self.args[0], values).a_b()
 
 
 class TruncatedVariance(Quantity):
@@ -227,15 +242,17 @@ class TruncatedVariance(Quantity):
 
     def derived(self, working: Working) -> Expr:
         law = working.law(self.args[0])
+        variance, domain = law.truncated_with_domain(self.args[1])
+        working.require(domain.conditions)
         working.note("Its influence function phi on (0, 1)", law.influence())
         return working.note(
             "Under truncation the top values have density (1 + p) u^p, and the product limit weights each by "
             "the reciprocal. So the variance is the integral of phi^2 / ((1 + p) u^p)",
-            law.truncated_variance(self.args[1]),
+            variance,
         )
 
     def computed(self, values: Values) -> Number:
-        return NumericLaw(self.args[0], values).truncated_variance(self.args[1])
+        return _numeric(self.args[0], values, Model(truncation=self.args[1])).variance()
 
 
 class At(Quantity):

@@ -3,8 +3,10 @@
 import keyword
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,12 @@ from evtmean.errors import InputError
 from evtmean.options import one_of, real_number
 
 from ..engine.statistics import maximum_likelihood, solve
-from ..engine.symbols import Expr, by_name, gamma, rho
-from .parser import as_estimator, parse, parse_conditions, spelled
-from .statement import QUANTITIES, Statement
+from ..engine.symbols import Expr, by_name, real_gamma, real_rho
+from ..engine.vocabulary import checked_estimator
+from .notation import spelled
+from .objects import UNSIGNED, truths_of
+from .parser import MAX_DIGITS, parse, parse_conditions
+from .statement import MODEL_KEYS, QUANTITIES, Reading, Statement, model_of
 
 VERSION = 1
 MAX_BYTES = 200_000
@@ -31,6 +36,7 @@ _CLAIM_KEYS = (
     "unknowns",
     "equations",
     "density",
+    *MODEL_KEYS,
 )
 # The names of the first release. A file may use any later built-in name for its own purpose.
 _RESERVED = frozenset(
@@ -38,6 +44,7 @@ _RESERVED = frozenset(
     | {"log_moment", "power_moment", "spacings", "tail_mean", "body_sum"}
     | {"sqrt", "exp", "log", "ln", "sin", "cos", "tan", "atan", "abs", "min", "max", "step"}
 )
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u2060\ufeff"))
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
 
 
@@ -61,16 +68,18 @@ def read_claims(path: Path) -> list[Statement]:
                 f"It is in format {version}, and this release reads up to {VERSION}. Upgrade evtmean."
             )
         _check_keys(document, ("version", "claim", *_SHARED_KEYS))
-        names, entries = _names(document, {}), document.get("claim")
+        shared, entries = _Names(dict(UNSIGNED), []).extended(document), document.get("claim")
         if not (isinstance(entries, list) and entries and all(isinstance(entry, dict) for entry in entries)):
             raise InputError("It holds no claims. Start each with the line: [[claim]]")
         statements: dict[str, Statement] = {}
         for number, entry in enumerate(entries, 1):
             with located(f"claim {number}"):
-                name = _field(entry, "name", str, f"claim-{number}")
+                # A name copied from a manuscript may hold other spaces, and marks that do not show.
+                name = _field(entry, "name", str, f"claim-{number}").translate(_INVISIBLE)
+                name = "".join(" " if unicodedata.category(each) == "Zs" else each for each in name)
                 if name in statements or not name.isprintable() or not 0 < len(name) <= 100:
                     raise InputError("Give it a name of its own, on one line of up to 100 characters.")
-                statements[name] = _statement(name, entry, names)
+                statements[name] = _statement(name, entry, shared)
         return list(statements.values())
 
 
@@ -81,9 +90,10 @@ def _document(path: Path) -> dict[str, Any]:
         if len(content) > MAX_BYTES:
             raise InputError(f"It is larger than {MAX_BYTES} bytes. Split it.")
         # Windows editors write a byte order mark, and PowerShell writes UTF-16.
-        return tomllib.loads(
-            content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        )
+        source = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        document = tomllib.loads(source)
+        _check_numbers(document)
+        return document
     except OSError as error:
         raise InputError(f"It cannot be read ({error.strerror}). Give the path of a claims file.") from None
     except UnicodeDecodeError:
@@ -91,7 +101,21 @@ def _document(path: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise InputError(f"It is not valid TOML ({error!s:.200}). Formulas go in quotes.") from None
+        remedy = (
+            r"Put LaTeX in single quotes, as in '\frac{1}{2}'"
+            if b"\\" in content
+            else "Formulas go in quotes"
+        )
+        raise InputError(f"It is not valid TOML ({error!s:.200}). {remedy}.") from None
+
+
+def _check_numbers(value: Any) -> None:
+    """TOML has whole numbers of any length in bases 2, 8 and 16, which Python cannot even print."""
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            _check_numbers(each)
+    elif isinstance(value, int) and abs(value) >= 10**MAX_DIGITS:
+        raise InputError(f"It holds a number of more than {MAX_DIGITS} digits.")
 
 
 def _check_keys(table: dict[str, Any], allowed: tuple[str, ...]) -> None:
@@ -104,13 +128,6 @@ def _field(table: dict[str, Any], key: str, kind: type, default: Any = None) -> 
     if not isinstance(value, kind):
         raise InputError(f"{key} is missing." if value is None else f"{key} must be {_KINDS[kind]}.")
     return value
-
-
-def _formula(value: Any, key: str, names: dict[str, Expr]) -> Expr:
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"{key} must be a formula in quotes, or a number.")
-    with located(f"{key:.40}"):
-        return parse(str(value), names)
 
 
 def _new_name(name: Any, names: dict[str, Expr]) -> str:
@@ -126,47 +143,70 @@ def _new_name(name: Any, names: dict[str, Expr]) -> str:
     return plain
 
 
-def _names(table: dict[str, Any], outer: dict[str, Expr]) -> dict[str, Expr]:
-    """Add a table's parameters, its unknowns and its definitions, each of which may use those before it."""
-    names = dict(outer)
-    for given in _field(table, "parameters", list, []):
-        name = _new_name(given, names)
-        names[name] = sp.Symbol(name, real=True)
-    names |= _solutions(table, names)
-    for given, formula in _field(table, "define", dict, {}).items():
-        names[_new_name(given, names)] = _formula(formula, given, names)
-    return names
+@dataclass
+class _Names:
+    """The names that a table's formulas may use, and how each formula so far was read."""
+
+    known: dict[str, Expr]
+    readings: list[Reading]
+
+    def formula(self, value: Any, key: str, bound: dict[str, Expr] | None = None) -> Expr:
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            raise InputError(f"{key} must be a formula in quotes, or a number.")
+        with located(f"{key:.40}"):
+            read = parse(str(value), self.known | (bound or {}))
+        self.readings.append((key, str(value), read))
+        return read
+
+    def extended(self, table: dict[str, Any]) -> "_Names":
+        """Add a table's parameters, its unknowns and its definitions, which may use those before them."""
+        names = _Names(dict(self.known), list(self.readings))
+        for given in _field(table, "parameters", list, []):
+            name = _new_name(given, names.known)
+            names.known[name] = sp.Symbol(name, real=True)
+        names.known |= names._solutions(table)
+        for given, formula in _field(table, "define", dict, {}).items():
+            names.known[_new_name(given, names.known)] = names.formula(formula, given)
+        return names
+
+    def _solutions(self, table: dict[str, Any]) -> dict[str, Expr]:
+        given = [key for key in ("equations", "density") if key in table]
+        if len(given) != ("unknowns" in table):
+            raise InputError("Give unknowns together with either equations or density.")
+        if not given:
+            return {}
+        limits = {
+            sp.Symbol(_new_name(name, self.known), real=True): self.formula(limit, f"limit of {name}")
+            for name, limit in _field(table, "unknowns", dict).items()
+        }
+        unknowns = {symbol.name: symbol for symbol in limits}
+        if given == ["density"]:
+            found = maximum_likelihood(self.formula(table["density"], "density", unknowns), limits)
+        else:
+            equations = _field(table, "equations", list)
+            found = solve([self.formula(each, "equations", unknowns) for each in equations], limits)
+        return dict(zip(unknowns, found, strict=True))
 
 
-def _solutions(table: dict[str, Any], names: dict[str, Expr]) -> dict[str, Expr]:
-    given = [key for key in ("equations", "density") if key in table]
-    if len(given) != ("unknowns" in table):
-        raise InputError("Give unknowns together with either equations or density.")
-    if not given:
-        return {}
-    limits = {
-        sp.Symbol(_new_name(name, names), real=True): _formula(limit, name, names)
-        for name, limit in _field(table, "unknowns", dict).items()
-    }
-    inside = names | {symbol.name: symbol for symbol in limits}
-    if given == ["density"]:
-        found = maximum_likelihood(_formula(table["density"], "density", inside), limits)
-    else:
-        found = solve(
-            [_formula(each, "equations", inside) for each in _field(table, "equations", list)], limits
-        )
-    return {symbol.name: estimate for symbol, estimate in zip(limits, found, strict=True)}
-
-
-def _statement(name: str, entry: dict[str, Any], shared: dict[str, Expr]) -> Statement:
+def _statement(name: str, entry: dict[str, Any], shared: _Names) -> Statement:
     _check_keys(entry, (*_CLAIM_KEYS, *_SHARED_KEYS))
-    names = _names(entry, shared)
-    estimator = as_estimator(_formula(_field(entry, "estimator", str), "estimator", names))
-    claimed = {key: _formula(entry[key], key, names) for key in QUANTITIES if key in entry}
-    domain = parse_conditions(_field(entry, "domain", str), names) if "domain" in entry else None
-    at = {spelled(key): _formula(value, "at", {}) for key, value in _field(entry, "at", dict, {}).items()}
+    # A shared definition shows, written out, in the formulas that use it.
+    names = _Names(shared.known, []).extended(entry)
+    estimator = checked_estimator(names.formula(_field(entry, "estimator", str), "estimator"))
+    names.known = ({} if "r" in names.known else truths_of(estimator)) | names.known
+    model = model_of(entry, names.formula)
+    claimed = {key: names.formula(entry[key], key) for key in QUANTITIES if key in entry}
+    domain = None
+    if "domain" in entry:
+        domain = parse_conditions(_field(entry, "domain", str), names.known)
+        names.readings.append(("domain", entry["domain"], sp.And(*domain, evaluate=False)))
+    at = {
+        spelled(key): _Names({}, []).formula(value, "at")
+        for key, value in _field(entry, "at", dict, {}).items()
+    }
     if not all(value.is_number for value in at.values()):
         raise InputError("at must give a number for each name.")
-    symbols = {gamma, rho} | sp.Tuple(estimator, *claimed.values()).free_symbols
+    symbols = {real_gamma, real_rho} | sp.Tuple(estimator, model.formulas, *claimed.values()).free_symbols
     tolerance = real_number(entry.get("tolerance", 0), "tolerance", 0, 1, closed="low")
-    return Statement(name, estimator, claimed, domain, by_name(symbols, at), tolerance)
+    point = by_name(symbols, at)
+    return Statement(name, estimator, claimed, domain, point, tolerance, model, tuple(names.readings))
