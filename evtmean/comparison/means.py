@@ -209,8 +209,8 @@ def _mixed_draws(a: _Mean, b: _Mean, notes: Notes) -> tuple[Floats, Floats, floa
         return a.draws_alone(), b.draws_alone(), 0.0
     arms = a.arm(b), b.arm(a)
     infinite = [mean.result.details.get("probability_infinite", 0.0) for mean in (a, b)]
-    # Tails cancel only if their means exist, so the sharing fades as it gets likely that one does not.
-    alike = (1 - chance_unlike(*arms)) * min(2 * (1 - max(infinite)), 1)
+    # Tails cancel only if their means exist, so the sharing fades as it gets likely that they do not.
+    alike = (1 - chance_unlike(*arms)) * min(2 - sum(infinite), 1)
     notes.tell(
         "assumes-finite",
         f"One sample alone gives its mean a probability of {100 * max(infinite):.2g}% of being infinite. The "

@@ -28,9 +28,9 @@ _OWN = 30
 # These and the next two were set by simulation on pairs from real populations, for coverage first.
 _TRADED, _TRADED_RANKS = 0.5, 2.0
 # What a sample borrows is rescaled by a lognormal factor with this deviation.
-_SCALE_SPREAD = 0.5
+_SCALE_SPREAD = 0.35
 # The weight of one more value, beyond the extremes of both samples.
-_UNSEEN = 0.1
+_UNSEEN = 0.05
 # The log of the factor between two tails' scales has the first deviation if they are alike, as lifts in a
 # test leave them, and otherwise the second. Beforehand, one pair in eleven is taken to be unlike.
 _ALIKE_SPREAD, _UNLIKE_SPREAD, _UNLIKE_ODDS = 0.25, 2.0, 0.1
