@@ -83,6 +83,7 @@ def hill(k):
         ("sample_mean(max(y - 1/2, 0))", np.maximum(X / TOP[100] - 0.5, 0).mean()),
         ("weighted_body(step(0.1 - u))", (TOP[100:216].sum() + 0.7 * TOP[216]) / len(X)),
         ("weighted_body(1/sqrt(u))", np.diff(2 * np.sqrt(np.arange(100, len(X) + 1) / len(X))) @ TOP[100:]),
+        ("at_level(log_moment(1), 1/2)", hill(50)),
         ("at_level(log_moment(1), 30)", np.nan),
     ],
     ids=lambda each: str(each)[:30],

@@ -106,7 +106,8 @@ def reach(expression: Expr, top: Numbers, n: int, known: Mapping[Expr, Numbers])
     if not expression.has(AtLevel):
         return int(np.max(top))
     known = {**known, k: top, fraction: top / n}
-    return max(int(np.max(whole_part(plain_value(each, known) * top))) for each in levels(expression))
+    ranks = (whole_part(plain_value(each, known) * top) for each in {sp.S.One, *levels(expression)})
+    return max(int(np.max(each)) for each in ranks)
 
 
 def body_weights(statistic: Expr, ranked: Ranked, known: Mapping[Expr, Numbers]) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import sympy as sp
@@ -13,9 +13,8 @@ from evtmean.arrays import Floats
 from evtmean.errors import InputError
 from evtmean.options import real_number
 
-from ..engine.delta import evaluated
 from ..engine.law import Expansion
-from ..engine.model import Model
+from ..engine.numerical import evaluated
 from ..engine.statistics import SampleMean, TrueMeasure, WeightedBody
 from ..engine.symbols import A, Expr, Point, U, exact, fraction, gamma, k, mu, rho, s, t, tail_scale, u, y
 from ..evaluation.direct import AtK
@@ -33,20 +32,6 @@ _SMALLER = 16
 _OF_THE_DESIGN = {fraction, k, A, U, tail_scale, mu}
 
 
-class _Finite(NamedTuple):
-    estimator: Expr
-    centre: Expr
-    scale: Expr
-    bias: Expr
-    variance: Expr
-
-
-class _Plain:
-    def __init__(self, law: Expansion) -> None:
-        self.model, self.sign, self.domain, self.expression = Model(), None, law.domain, law.expression
-        self.finite = _Finite(law.expression, law.limit, law.scale, law.bias, law.variance)
-
-
 @dataclass(frozen=True)
 class Trial:
     law: Expansion
@@ -55,8 +40,6 @@ class Trial:
 
     @classmethod
     def of(cls, law: Expansion, parameters: dict[str, Any], top: int, n: int | None, runs: int) -> Self:
-        if not hasattr(law, "finite"):
-            law = _Plain(law)  # type: ignore[assignment]
         model, finite = law.model, law.finite
         point = _point(law, parameters)
         named = {symbol.name: float(value) for symbol, value in point.items()}
@@ -110,7 +93,9 @@ class Trial:
     @property
     def _cuts(self) -> tuple[int, ...]:
         known, top = self._sizes(self.design), self.design.k
-        return tuple(int(whole_part(plain_value(each, known) * top)) for each in levels(self._estimator))
+        return tuple(
+            int(whole_part(plain_value(each, known) * top)) for each in {sp.S.One, *levels(self._estimator)}
+        )
 
     @cached_property
     def _draws(self) -> Draws:

@@ -61,10 +61,10 @@ def _entry(finding: Finding) -> dict[str, Any]:
     return {
         **{key: getattr(claim, key) for key in ("name", "source", "where", "what", "note", "recorded")},
         "printed": text(claim.printed),
-        "derived": text(finding.derived),
+        "derived": None if finding.derived is sp.nan else text(finding.derived),
         "domain": text(finding.domain),
         **{key: getattr(finding, key) for key in ("verdict", "basis", "passed")},
-        "notes": list(getattr(finding, "notes", ())),
+        "notes": list(finding.notes),
         "readings": [
             {"key": key, "text": typed, "read_as": text(read)} for key, typed, read in claim.readings
         ],
@@ -88,7 +88,7 @@ def _witness(witness: Witness) -> str:
     """A sentence with maths between dollar signs, which serves both formats."""
     point = ", ".join(f"${latex(symbol)} = {latex(value)}$" for symbol, value in witness.point.items())
     if witness.derived is sp.false:
-        return f"At {point} the law does not hold."
+        return f"At {point} the law does not hold." if point else "The law does not hold."
     printed, derived = map(latex, short_values(witness.printed, witness.derived))
     opening = f"At {point} the" if point else "The"
     return f"{opening} printed value is ${printed}$ and the derived one ${derived}$."
@@ -102,7 +102,7 @@ def _problems(finding: Finding) -> list[str]:
     if (simulation := finding.checks.get("simulation")) and simulation.agrees is not False:
         opening = "Simulation gives" if simulation.agrees else "Simulation decides nothing:"
         told.append(f"{opening} {simulation.detail.removeprefix('inconclusive: ').rstrip('.')}.")
-    told += [f"Note: {note.rstrip('.')}." for note in getattr(finding, "notes", ())]
+    told += [f"Note: {note.rstrip('.')}." for note in finding.notes]
     if finding.claim.recorded and not finding.as_expected:
         told.append(f"The recorded verdict is: {finding.claim.recorded}.")
     return told
@@ -150,8 +150,7 @@ def _markdown_section(finding: Finding, level: str) -> list[str]:
         f"{level} {_markdown(claim.name)}: {_markdown(finding.label)}",
         f"{_markdown(subject)}. Printed:",
         f"$$\n{latex(short_value(claim.printed))}\n$$",
-        f"Derived{domain}:",
-        f"$$\n{latex(finding.derived)}\n$$",
+        *([] if finding.derived is sp.nan else [f"Derived{domain}:", f"$$\n{latex(finding.derived)}\n$$"]),
         *([" ".join(sentences)] if sentences else []),
     ]
 
@@ -167,6 +166,7 @@ def _table_row(words: tuple[str, ...], formula: Expr) -> str:
     return f"| {' | '.join(map(_markdown, words))} | ${form}$ |"
 
 
+_NONE = r"\text{none}"
 _LATEX_WORDS = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX_WORDS |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 _LATEX_WORDS |= {character: f"\\{character}" for character in "&%$#_{}"}
@@ -190,7 +190,7 @@ def as_latex(findings: list[Finding]) -> str:
                 f"\\item[{{{_latex(claim.name)}}}] {where}\\textbf{{{_latex(finding.label)}}}.",
                 r"\begin{align*}",
                 rf"\text{{printed:}}\quad & {latex(short_value(claim.printed))} \\",
-                rf"\text{{derived:}}\quad & {latex(finding.derived)}",
+                rf"\text{{derived:}}\quad & {_NONE if finding.derived is sp.nan else latex(finding.derived)}",
                 r"\end{align*}",
                 *([_witness(finding.witness)] if finding.witness else []),
                 *map(_latex, _problems(finding)),

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+import sympy as sp
 from rich.table import Table
 from rich.text import Text
 
@@ -56,7 +57,7 @@ def print_table(findings: list[Finding]) -> None:
     console.print(table)
     for finding in findings:
         is_plain = finding.verdict == "holds" and finding.passed
-        if not is_plain or "simulation" in finding.checks or getattr(finding, "notes", ()):
+        if not is_plain or "simulation" in finding.checks or finding.notes:
             _print_finding(finding, brief=is_plain)
     console.print(f"\n{summary(findings)}", style="bold")
     if failed := [finding.claim.name for finding in findings if not finding.passed]:
@@ -99,12 +100,14 @@ def _print_finding(finding: Finding, *, brief: bool) -> None:
 
 
 def _notes(finding: Finding) -> list[tuple[str, str]]:
-    return [("note", note) for note in getattr(finding, "notes", ())]
+    return [("note", note) for note in finding.notes]
 
 
 def _rows(finding: Finding) -> list[tuple[str, str]]:
     claim, word = finding.claim, "printed" if finding.claim.source else "claimed"
     rows = [(word, _formula(short_value(claim.printed))), ("derived", _formula(finding.derived))]
+    if finding.derived is sp.nan:
+        rows.pop()
     if finding.domain.free_symbols:
         rows.append(("for", _formula(finding.domain)))
     if finding.witness:
