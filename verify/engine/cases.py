@@ -95,6 +95,23 @@ def leaves_gamma_open(stated: Any) -> bool:
     return bool(own) and all(unsigned(each).xreplace({real_gamma: -_FAR}) == sp.true for each in own)
 
 
+def overreach(stated: Any, understood: list[Condition]) -> Condition | None:
+    """Return a condition for the claim to have a meaning, if the domain sets its own bound beyond that."""
+    bounds = [each.func(*map(unsigned, each.args), evaluate=False) for each in flattened(stated)]
+    given = Domain.of([each for each in bounds if each.rel_op != "=="])
+    for condition in [*understood, Condition(-real_rho, ">=")]:
+        if len(symbols := condition.quantity.free_symbols) == 1:
+            (symbol,) = symbols
+            own = Domain(tuple(each for each in given.conditions if each.quantity.free_symbols == symbols))
+            slope, end = condition.quantity.diff(symbol), condition.quantity.xreplace({symbol: sp.S.Zero})
+            if slope.is_number:
+                outside = [{symbol: -(end + gap) / slope} for gap in (0, 1 / _FAR, _FAR)]
+                is_reached = any(own.holds_at(each) and not condition.holds_at(each) for each in outside[:2])
+                if is_reached and not own.holds_at(outside[2]):
+                    return condition
+    return None
+
+
 def _has_floor(bounds: list[Expr], conditions: list[Condition]) -> bool:
     own = [each for each in conditions if each.quantity.free_symbols == {real_gamma}]
     is_explicit = any(set(each.args) == {real_gamma, -sp.oo} for each in bounds)

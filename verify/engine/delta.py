@@ -12,7 +12,7 @@ from evtmean.errors import InputError
 from . import process
 from .algebra import simplified
 from .domain import Condition, Domain
-from .failures import NoLawError, VanishingError
+from .failures import NoLawError, VanishingError, as_one_part
 from .integrals import Integrated, integral_in_u, integrate, integrate_over
 from .numerical import evaluated, outermost_integrals, quadrature
 from .pieces import KINKED, branches, order, stepped
@@ -176,7 +176,8 @@ class Derivation:
     def linear(self, expression: Expr, *orders: Expr) -> Expr:
         """Return the coefficient of A, or of A B, both of which pass linearly through an expression."""
         gradient = self.jet(expression).gradient
-        return self.tidy(sp.Add(*(slope * self.term(each, *orders) for each, slope in gradient.items())))
+        with as_one_part():
+            return self.tidy(sp.Add(*(slope * self.term(each, *orders) for each, slope in gradient.items())))
 
     def covariance(self, first: Jet, second: Jet) -> Expr:
         one, other = first.noisy, second.noisy
@@ -234,7 +235,8 @@ class Derivation:
         at = {symbol: jet.limit for symbol, jet in jets.items()}
         self._check_smooth(node)
         own = self.jet(form.xreplace(at))
-        slopes = [self.jet(_slope(form, symbol).xreplace(at)).limit for symbol in jets]
+        with as_one_part():
+            slopes = [self.jet(_slope(form, symbol).xreplace(at)).limit for symbol in jets]
         if any(each.has(sp.nan, sp.zoo) for each in (own.limit, *slopes)):
             raise NoLawError(
                 f"{node} is not smooth at the limits of its statistics, so it has no normal law."

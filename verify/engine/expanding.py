@@ -269,7 +269,12 @@ class Expander:
         offset = self._offset + (self.model.A * self._slope if self.model.A is not None else 0)
         logs = {each: -_ONE for each in self.scale.atoms(sp.log) if each.has(*self.sequences.back)}
         size = self.tidy(offset / self.scale.xreplace({A: _ONE} | logs))
-        if (end := self.end(size)) == 0:
+        if (end := self.end(size)) == 0 and size.has(k):  # k may grow slowly, but it does grow
+            held = sp.Dummy(positive=True)
+            rest = self.end(size.xreplace({k: held}))
+            end = rest if rest is None else self.end(sp.sqrt(k) * rest.xreplace({held: k}))
+            end = end if end is None or end is sp.zoo else 0
+        if end == 0:
             return
         shown = self.tidy(offset).xreplace(self.sequences.back)
         is_unsure = end is None or size.has(TrueMeasure, sp.Integral) or self.derivation.has_decimals

@@ -1,5 +1,8 @@
 """Why a derivation stops. A plain `InputError` says only that the engine cannot go on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from evtmean.errors import InputError
 
 
@@ -17,3 +20,12 @@ class VanishingError(InputError):
 
 class UndeterminedError(InputError):
     """The leading term of an expression was not found."""
+
+
+@contextmanager
+def as_one_part() -> Iterator[None]:
+    """A part of a bias or of a slope that diverges may cancel against another, and so disproves no law."""
+    try:
+        yield
+    except NoLawError as error:
+        raise InputError(str(error)) from None

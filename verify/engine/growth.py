@@ -108,7 +108,11 @@ class Growth:
         kept = [term for term in groups if not any(self._order(other, term) == 1 for other in groups)]
         for term in kept:
             if (check or f.is_Add) and self._tidy(term.coefficient) == 0:
-                return self._after_cancelling(f, term._replace(coefficient=_ONE))
+                # The summands that are smaller anyway stay out of the costly step.
+                summands = {each: self.terms(each) for each in f.args} if f.is_Add else {}
+                small = [s for s, own in summands.items() if all(self._order(term, t) == 1 for t in own)]
+                left = self._after_cancelling(f - sp.Add(*small), term._replace(coefficient=_ONE))
+                return self._dominant(f, [*left, *(t for s in small for t in summands[s])]) if small else left
         return kept
 
     def _after_cancelling(self, f: Expr, size: Term) -> list[Term]:

@@ -11,8 +11,8 @@ from sympy.core.function import AppliedUndef
 
 from evtmean.errors import InputError
 
-from ..engine.cases import Case, cases_of, leaves_gamma_open, unsigned
-from ..engine.domain import Domain, flattened
+from ..engine.cases import Case, cases_of, leaves_gamma_open, overreach, unsigned
+from ..engine.domain import Condition, Domain, flattened
 from ..engine.expanding import understood
 from ..engine.failures import MisstatedError, NoLawError
 from ..engine.growth import Growth
@@ -39,7 +39,7 @@ from ..language.printing import text
 from ..language.statement import Statement
 from .claims import Check, Claim, Experiment, Finding, Simulated, by_quadrature, finding_of
 from .comparison import PROVED, Comparison, Outcome, Witness, concrete, value_at, worst
-from .coverage import coverage, unproved
+from .coverage import coverage, has_variance, unproved
 from .quadrature import NumericLaw
 from .quantities import ASquared, ATimesB, Bias, LimitOf, Variance
 from .readings import other_reading
@@ -58,6 +58,7 @@ def findings(statement: Statement) -> list[Finding]:
     parts = [_Part(statement, case) for case in cases_of(statement.domain, statement.model)]
     if statement.at and not any(part.has_the_point for part in parts):
         raise InputError("The point in at lies outside the domain (gamma > 0 and rho < 0 are understood).")
+    parts = [part for part in parts if not part.is_removable] or parts
     failures = [part.law for part in parts if isinstance(part.law, InputError)]
     if len(failures) == len(parts) and not any(isinstance(each, MisstatedError) for each in failures):
         # If the law exists somewhere else, it is the domain that is wrong.
@@ -72,6 +73,12 @@ def findings(statement: Statement) -> list[Finding]:
         domain = replace(
             domain, notes=("gamma > 0 is understood. For more, bound it from below: -inf < gamma",)
         )
+    if condition := parts[0].overreach:
+        reason = f"the domain goes beyond {text(condition.as_relational())}, where the claim has a meaning"
+        return [
+            each if each.verdict == "refuted" else replace(each, verdict="undecided", basis=reason)
+            for each in (*found, domain)
+        ]
     return [*found, domain]
 
 
@@ -166,11 +173,22 @@ class _Part:
         is_fixed = all(symbol == value for symbol, value in self._at.items() if symbol.is_number)
         return is_fixed and free.items() <= next(self.case.domain.points(free, free), {}).items()
 
-    @cached_property
-    def _is_empty(self) -> bool:
-        """Whether the estimator divides by zero here, as one with 1/rho does at rho = 0."""
-        is_edge = self.case.numbers and not self.statement.estimator.has(Implicit)
-        return bool(is_edge) and self.case.applied(self._estimator).has(sp.nan, sp.zoo)
+    @property
+    def is_removable(self) -> bool:
+        """Whether the estimator is 0/0 in this case, say at rho = 0, while each claimed form has a limit."""
+        if not self.case.numbers or self._estimator.has(Implicit):
+            return False
+        try:
+            forms = (_by_continuity(form, self.case, {}) for form in self.statement.claimed.values())
+            is_undefined = self.case.applied(self._estimator).has(sp.nan, sp.zoo)
+            return is_undefined and not sp.Tuple(*forms).has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+        except InputError:
+            return False
+
+    @property
+    def overreach(self) -> Condition | None:
+        inputs = sp.Tuple(self._estimator, self.case.setting.model.formulas)
+        return overreach(self.statement.domain, understood(inputs, self.case.setting))
 
     def _law_for(self, quantity: str) -> Expansion | InputError:
         """A limit or a bias may be claimed where there is no variance."""
@@ -184,18 +202,20 @@ class _Part:
         return law
 
     def _without_law(self, claim: Claim, error: InputError) -> Finding:
-        basis, point = (
-            str(error).rstrip("."),
-            next(self._stated.points(self.case.setting.gamma.free_symbols), {}),
-        )
-        domain = self.case.domain.as_boolean()
-        if self._is_empty:
-            return Finding(claim, sp.nan, domain, "holds", "the estimator is not defined there")
-        if isinstance(error, NoLawError):
-            return Finding(
-                claim, sp.nan, domain, "refuted", basis, Witness(point, sp.true, sp.false), notes=(basis,)
-            )
-        return Finding(claim, sp.nan, domain, "undecided", basis)
+        setting, basis = self.case.setting, str(error).rstrip(".")
+        finding = Finding(claim, sp.nan, self.case.domain.as_boolean(), "undecided", basis)
+        if not isinstance(error, NoLawError):
+            return finding
+        symbols = sp.Tuple(setting.gamma, setting.rho).free_symbols | parameters_of(self._estimator)
+        point = next(self._stated.points(symbols), {})
+        if not isinstance(error, MisstatedError) and has_variance(self._estimator, setting, point):
+            return finding
+        shown = {
+            each: value
+            for each, value in point.items()
+            if each in self._stated.symbols or each == setting.gamma
+        }
+        return replace(finding, verdict="refuted", witness=Witness(shown, sp.true, sp.false), notes=(basis,))
 
     def domain_finding(self) -> Finding:
         """A claim for a domain on which the law does not hold throughout is wrong too."""

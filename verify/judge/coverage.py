@@ -11,12 +11,15 @@ from evtmean.errors import InputError
 from ..engine.domain import Condition, Domain
 from ..engine.failures import NoLawError
 from ..engine.law import Expansion, expand
+from ..engine.model import Setting
 from ..engine.symbols import Expr, Point, parameters_of
 from .comparison import NUMERIC_ONLY, Outcome, Witness, worst
 from .probes import is_exhaustive, probes
 from .proofs import follows
+from .quadrature import NumericLaw
 
 _POINTS, _DERIVATIONS = 40, 3
+_SETTLED = 1e-3
 NO_LAW = "no law exists at the witness"
 
 
@@ -30,6 +33,15 @@ def unproved(stated: Domain, needed: Domain, estimator: Expr) -> list[Condition]
 
     open_ = (each for each in needed.conditions if not follows(stated, each))
     return [each for each in open_ if not (each.relation == "!=" and is_undefined(each.quantity))]
+
+
+def has_variance(estimator: Expr, setting: Setting, point: Point, scale: Expr = sp.S.One) -> bool:
+    """Whether the numbers settle on a variance where the algebra met a divergence, which then cancels."""
+    try:
+        value, error = NumericLaw(estimator, point, setting, scale).with_error("variance")
+    except (ArithmeticError, KeyError):  # the point may lack a symbol, or the kernel be unspecified
+        return False
+    return error < _SETTLED * value
 
 
 def coverage(
@@ -73,6 +85,11 @@ def coverage(
     return worst([*outcomes, last])
 
 
+def _completed(stated: Domain, law: Expansion, point: Point) -> Point:
+    symbols = sp.Tuple(law.setting.gamma, law.setting.rho).free_symbols | parameters_of(law.expression)
+    return next(stated.points(symbols, point), {}) | point
+
+
 def _derived_at(
     law: Expansion,
     stated: Domain,
@@ -94,6 +111,8 @@ def _derived_at(
         domain = Domain(tuple(each for each in rest if each.quantity.free_symbols))
         local = expand(estimator, domain, setting, with_variance=law.variance is not sp.nan)
     except NoLawError:
+        if has_variance(law.expression, law.setting, _completed(stated, law, point), law.scale):
+            return unproved_here
         return Outcome("refuted", NO_LAW, Witness(point, sp.true, sp.false))
     except InputError:
         return unproved_here

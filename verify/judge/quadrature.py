@@ -11,11 +11,20 @@ import sympy as sp
 
 from ..engine.implicit import with_scores
 from ..engine.model import Setting
-from ..engine.statistics import BodySum, KaplanMeier, LevelIntegral, SampleMean, WeightedBody
+from ..engine.statistics import (
+    BodySum,
+    Implicit,
+    KaplanMeier,
+    LevelIntegral,
+    SampleMean,
+    TrueValue,
+    WeightedBody,
+)
 from ..engine.symbols import Expr, U, fraction, k, mu, parameters_of, s, t
 from .contamination import STEP, Array, Grid, Sample, TrueLaw, Unsettled, formula
 
 DIGITS = 25
+_LEAST_REACH = 8  # as a divisor of the usual one. With less, too much of the tail would be left out.
 _WHOLE = (BodySum, WeightedBody, SampleMean)
 Number = Any
 Values = dict[Expr, Number]
@@ -86,8 +95,11 @@ class NumericLaw:
             law = replace(law, weibull=(self._number(model.weibull_tail, values), -np.log(values[fraction])))
         elif setting.is_extended or index <= 0:
             law = replace(law, epsilon=index if index > 0 else depth.small)
-        # Near an endpoint, the distance to it is lost in rounding.
-        grid = Grid(depth.step, depth.nearest, depth.reach / max(room, -15 * index))
+        grid = Grid(depth.step, depth.nearest, depth.reach / room)
+        if index < 0 and self.expression.has(Implicit, TrueValue):  # y soon rounds to its endpoint
+            grid = replace(grid, reach=grid.reach / max(1, -15 * index))
+        if grid.reach < depth.reach / _LEAST_REACH:
+            raise Unsettled
         if self.expression.has(LevelIntegral):  # three integrals nest
             grid = Grid(2.5 * depth.step, depth.nearest**0.7, grid.reach / 5)
         elif model.tail_copula is not None:  # the double sum is only of second order
