@@ -1,7 +1,6 @@
 """Derive the asymptotics of tail estimators, and check printed formulas."""
 
 from .engine import symbols
-from .engine.signs import gamma, rho
 from .engine.statistics import (
     at_level,
     body_sum,
@@ -22,7 +21,7 @@ from .engine.statistics import (
     true_value,
     weighted_body,
 )
-from .engine.symbols import A, K, R, U, fraction, k, mu, s, t, tail_scale, u, uncensored, y
+from .engine.symbols import A, K, R, U, fraction, gamma, k, mu, rho, s, t, tail_scale, u, uncensored, y
 from .judge.checking import check
 from .law import Law, asymptotics, covariance
 from .own import Estimator, efficiency, estimator, optimal_k, winners

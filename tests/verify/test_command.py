@@ -163,6 +163,27 @@ def test_files_from_windows(run, encoding):
     assert run((HILL + 'variance = "γ^2"').replace("\n", "\r\n").encode(encoding)).exit_code == 0
 
 
+def test_a_name_and_a_dash_from_a_manuscript(run):
+    content = HILL.replace("hill", "Hill\u00a0esti\u00admator") + 'bias = "1/(1 \u2013 rho)"'
+    assert verdicts(run(content, "--json")) == {"Hill estimator.bias": "holds"}
+
+
+@pytest.mark.parametrize("name", ["A", "B", "U", "k", "n", "t", "R", "at_level"])
+def test_a_parameter_may_have_a_name_that_was_built_in_later(run, name):
+    kernel = HILL.replace("log_moment(1)", f"spacings((1 + {name})*u^{name})") + f'parameters = ["{name}"]\n'
+    result = run(
+        f'{kernel}bias = "1/(1 - rho)"\nvariance = "gamma^2*(1 + {name})^2/(1 + 2*{name})"', "--json"
+    )
+    assert verdicts(result) == {"hill.bias": "refuted", "hill.variance": "holds"}
+
+
+def test_an_estimator_without_a_law_does_not_hide_the_others(run):
+    other = '\n[[claim]]\nname = "none"\nestimator = "spacings(1/u)"\nbias = 1'
+    result = run(HILL + 'variance = "gamma^2"' + other, "--json")
+    assert verdicts(result) == {"hill.variance": "holds", "none.bias": "undecided"}
+    assert (result.exit_code, "divergent" in result.stderr) == (2, True)
+
+
 def test_names_stay_text(run, tmp_path):
     content = HILL.replace('"hill"', r"'<b>[x]|\input{y} 5%'") + 'bias = "1"'
     assert r"&lt;b&gt;\[x\]\|\\input" in run(content, "--format", "markdown").stdout
@@ -185,6 +206,14 @@ DOUBLING = "".join(f'd{i + 1} = "sin(d{i}) + cos(d{i})"\n' for i in range(40))
         ("#" * 300_000, [], "larger than"),
         ("a = " + "[" * 5000, [], "not valid TOML"),
         (HILL, [], "Nothing is claimed"),
+        (HILL + "bias = 0x" + "f" * 5000, [], "60 digits"),
+        ("version = 0b" + "1" * 20000, [], "60 digits"),
+        (HILL + "bias = 1\nat = { rho = 0o" + "7" * 6000 + " }", [], "60 digits"),
+        (HILL + r'bias = "\sqrt{2}"', [], "single quotes"),
+        (HILL + "bias = 1\ntends = { k = 3 }", [], "0 or inf"),
+        (HILL + 'bias = 1\ntail_copula = "s*t"', [], "no sum of tail copulas"),
+        (HILL.replace("log_moment(1)", "tail_mean(uncensored)") + "bias = 1", [], "censoring"),
+        (HILL.replace("log_moment(1)", "block_mean(y)") + "bias = 1", [], "block maxima"),
         (HILL + 'varaince = "1"', [], "Did you mean 'variance'"),
         (HILL + 'bias = "b"', [], "claim 1: bias: Cannot read 'b'"),
         (HILL + 'bias = "log_moment(2)"', [], "formula in gamma"),

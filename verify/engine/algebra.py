@@ -19,6 +19,7 @@ from .symbols import Expr
 EVERYWHERE = Domain()
 # Factoring is for the eye alone, and its cost grows fast, so larger polynomials stay expanded.
 _MAX_FACTORED_TERMS, _MAX_FACTORED_DEGREE, _MAX_FACTORED_SYMBOLS = 150, 30, 5
+_MAX_FACTORED_COEFFICIENT = 10**9
 
 Polynomial = Any
 Factors = Counter[Any]  # each factor with its power, which may be negative
@@ -263,6 +264,7 @@ def _factors(polynomial: Polynomial) -> tuple[Any, dict[Polynomial, int]]:
     if (
         degree > 1
         and len(rest) <= _MAX_FACTORED_TERMS
+        and (len(used) == 1 or rest.monic().clear_denoms()[1].max_norm() <= _MAX_FACTORED_COEFFICIENT)
         and (degree <= _MAX_FACTORED_DEGREE and len(used) <= _MAX_FACTORED_SYMBOLS)
     ):
         parts = [(f.set_ring(ring), n) for f, n in rest.set_ring(PolyRing(used, sp.QQ)).factor_list()[1]]

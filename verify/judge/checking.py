@@ -1,5 +1,6 @@
 """The verdicts on a user's claims about one estimator."""
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -9,7 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from evtmean.errors import InputError
+from evtmean.errors import EvtmeanWarning, InputError
 
 from ..engine.cases import Case, cases_of, leaves_gamma_open, overreach, unsigned
 from ..engine.domain import Condition, Domain, flattened
@@ -413,4 +414,10 @@ def check(estimator: Any, *, domain: Any = None, **claimed: Any) -> list[Finding
     >>> v.check(v.log_moment(1), bias=1 / (1 + v.rho**2), variance="gamma^2")
     [bias: refuted at rho = -3/4: claimed 16/25, derived 4/7, variance: holds]
     """
+    if any(each is sp.true for each in (domain if isinstance(domain, list | tuple) else [domain])):
+        message = (
+            "SymPy has reduced an inequality of the domain to True, since it takes gamma > 0 and rho < 0. "
+            'Only those signs are judged. For others, give the domain as text, such as "gamma > -1".'
+        )
+        warnings.warn(message, EvtmeanWarning, stacklevel=2)
     return findings(statement_of(estimator, domain, claimed))

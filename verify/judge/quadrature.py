@@ -151,6 +151,7 @@ class NumericLaw:
     def variance(self) -> float:
         return self.covariance(self.expression)
 
+    @np.errstate(all="ignore")
     def covariance(self, other: Expr) -> float:
         model, sample = self.setting.model, replace(self._sample, breaks=[])
         pair = self.expression, other
@@ -187,6 +188,7 @@ class NumericLaw:
             return 1 / ((1 + ratio) * x**ratio)
         return x ** (1 - 1 / sample.share) if self.expression.has(KaplanMeier) else 1.0
 
+    @np.errstate(all="ignore")
     def with_error(self, quantity: str) -> tuple[float, float]:
         """Return a quantity, and a bound on its error."""
         try:
