@@ -12,7 +12,7 @@ from evtmean.errors import InputError
 from evtmean.options import real_number, whole_number
 from evtmean.verify.judge.simulation import Design, measure
 from evtmean.verify.language import printing
-from evtmean.verify.language.parser import RESERVED, parse, parse_conditions, spelled
+from evtmean.verify.language.parser import RESERVED, parse, spelled
 
 from .crossing import Callback
 
@@ -44,25 +44,31 @@ def _shown(form: Any) -> str:
     return str(printing.text(form)).replace("**", "^")
 
 
-def _law(estimator: str, domain: str | None) -> v.Law:
-    conditions = None if domain is None else parse_conditions(domain, _parameters(estimator))
-    return v.asymptotics(read_formula(estimator), domain=conditions)
+def _read(assumed: dict[str, Any]) -> dict[str, Any]:
+    """The model's formulas may bring parameters of their own, which the domain and the claims then know."""
+    return {
+        name: read_formula(value) if isinstance(value, str) and name != "domain" else value
+        for name, value in assumed.items()
+    }
 
 
-def asymptotics(estimator: str, domain: str | None = None) -> dict[str, str]:
-    law = _law(estimator, domain)
+def asymptotics(estimator: str, assumed: dict[str, Any]) -> dict[str, Any]:
+    law = v.asymptotics(read_formula(estimator), **_read(assumed))
     forms = {name: _shown(getattr(law, name)) for name in ("limit", "bias", "variance", "scale")}
-    return forms | {"domain": "" if law.domain is sp.true else _shown(law.domain)}
+    return {
+        "forms": forms | {"domain": "" if law.domain is sp.true else _shown(law.domain)},
+        "notes": law.notes,
+    }
 
 
-def law_at(estimator: str, points: list[dict[str, float]], domain: str | None = None) -> dict[str, Any]:
-    law = _law(estimator, domain)
+def law_at(estimator: str, assumed: dict[str, Any], points: list[dict[str, float]]) -> dict[str, Any]:
+    law = v.asymptotics(read_formula(estimator), **_read(assumed))
     found = [law.at(**point) for point in points]
     return {name: [each[name] for each in found] for name in ("bias", "variance")}
 
 
-def verify(estimator: str, claimed: dict[str, str], domain: str | None = None) -> dict[str, Any]:
-    findings = v.check(read_formula(estimator), domain=domain, **claimed)
+def verify(estimator: str, claimed: dict[str, str], assumed: dict[str, Any]) -> dict[str, Any]:
+    findings = v.check(read_formula(estimator), **claimed, **_read(assumed))
     return {
         "claim": [each.claim.name for each in findings],
         "verdict": [each.verdict for each in findings],
@@ -70,6 +76,7 @@ def verify(estimator: str, claimed: dict[str, str], domain: str | None = None) -
         "derived": [_shown(each.derived) for each in findings],
         "basis": [each.basis for each in findings],
         "witness": [_witness(each.witness) if each.witness else "" for each in findings],
+        "note": [" ".join(each.notes) for each in findings],
     }
 
 

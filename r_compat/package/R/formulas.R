@@ -71,17 +71,30 @@ print.evt_estimator <- function(x, ...) {
   invisible(x)
 }
 
-evt_asymptotics <- function(estimator, domain = NULL) {
+# The domain, and the model's settings. All but two of those are formulas.
+assumptions <- function(domain, model) {
+  if (length(model) && (is.null(names(model)) || !all(nzchar(names(model))))) {
+    fail("Name each setting of the model, as in censoring = \"p\".")
+  }
+  settings <- Map(function(value, name) {
+    switch(name, relative = check_flag(value, name), tends = as_point(value, name), formula_text(value, name))
+  }, model, names(model))
+  without_nulls(c(list(domain = domain), settings))
+}
+
+evt_asymptotics <- function(estimator, domain = NULL, ...) {
   formula <- formula_text(written_formula("estimator", environment()), "estimator")
-  assumed <- formula_text(written_formula("domain", environment()), "domain")
-  law <- ask("asymptotics", estimator = formula, domain = assumed)
-  structure(c(list(formula = formula), law), assumed = assumed, class = "evt_law")
+  assumed <- assumptions(formula_text(written_formula("domain", environment()), "domain"), list(...))
+  law <- ask("asymptotics", estimator = formula, assumed = assumed)
+  structure(c(list(formula = formula), law$forms), assumed = assumed, notes = as.character(law$notes),
+            class = "evt_law")
 }
 
 print.evt_law <- function(x, ...) {
   cat("The limit law of ", x$formula, "\n", sep = "")
   forms <- unlist(x[c("limit", "bias", "variance", if (x$scale != "1") "scale", if (nzchar(x$domain)) "domain")])
   writeLines(paste0(" ", format(names(forms)), "  ", forms))
+  print_notes(attr(x, "notes"))
   invisible(x)
 }
 
@@ -93,22 +106,23 @@ predict.evt_law <- function(object, newdata = data.frame(...), ...) {
   newdata <- as.data.frame(newdata)
   if (!nrow(newdata)) fail("Give values of the parameters, as in gamma = 0.5, rho = -1.")
   points <- lapply(seq_len(nrow(newdata)), function(row) as_point(newdata[row, , drop = FALSE], "newdata"))
-  found <- ask("law_at", estimator = object$formula, domain = attr(object, "assumed"), points = points)
+  found <- ask("law_at", estimator = object$formula, assumed = attr(object, "assumed"), points = points)
   cbind(newdata, as_columns(found))
 }
 
 evt_verify <- function(estimator, limit = NULL, bias = NULL, variance = NULL, a_squared = NULL, a_b = NULL,
-                       domain = NULL, at = NULL, k = 1000, replicates = 1000, seed = NULL) {
+                       domain = NULL, at = NULL, k = 1000, replicates = 1000, seed = NULL, ...) {
   frame <- environment()
   text_of <- function(name) formula_text(written_formula(name, frame), name)
   claimed <- without_nulls(sapply(c("limit", "bias", "variance", "a_squared", "a_b"), text_of, simplify = FALSE))
   if (!length(claimed)) fail("Nothing is claimed. Give at least one of limit, bias, variance, a_squared and a_b.")
+  assumed <- assumptions(text_of("domain"), list(...))
   if (!is.function(written_formula("estimator", frame))) {
     if (!is.null(at)) fail("at is for an R function. A formula is judged on its whole domain.")
-    table <- ask("verify", estimator = text_of("estimator"), claimed = claimed, domain = text_of("domain"))
+    table <- ask("verify", estimator = text_of("estimator"), claimed = claimed, assumed = assumed)
     return(new_table(table, "evt_verdicts"))
   }
-  if (!is.null(text_of("domain"))) fail("An R function is measured at one point, so give at, and no domain.")
+  if (length(assumed)) fail(names(assumed)[1], " is for a formula. An R function is measured at the point at.")
   code <- as_callback(estimator, name_of(substitute(estimator)))
   at <- utils::modifyList(list(gamma = 0.7, rho = -1), as_point(at, "at"))
   table <- with_seed(seed, function(seed) {
@@ -125,9 +139,8 @@ print.evt_verdicts <- function(x, ...) {
   if (is.null(x$derived)) return(NextMethod())
   for (row in split(as.data.frame(x), seq_len(nrow(x)))) {
     cat(row$claim, ": ", row$verdict, if (row$verdict == "undecided") paste0(" (", row$basis, ")"), "\n", sep = "")
-    if (row$verdict == "holds") next
-    parts <- Filter(nzchar, unlist(row[c("claimed", "derived", "witness")]))
-    writeLines(paste0("  ", format(names(parts)), "  ", parts))
+    parts <- Filter(nzchar, unlist(row[c(if (row$verdict != "holds") c("claimed", "derived", "witness"), "note")]))
+    if (length(parts)) writeLines(paste0("  ", format(names(parts)), "  ", parts))
   }
   invisible(x)
 }

@@ -31,7 +31,8 @@ Means run over the top \eqn{k} values. \code{y} is a value over the threshold, a
   \code{gamma}, \code{rho}, \code{mu} \tab the true index, second-order parameter and mean
 }
 Arithmetic, \code{sqrt}, \code{exp}, \code{log}, \code{abs}, \code{min}, \code{max} and the gamma
-function (\code{Gamma} in text) are as in R. Any other name is a real parameter.
+function (\code{Gamma} in text) are as in R. The page on the derivation engine, in the
+Python manual, lists more statistics. Any other name is a real parameter.
 }
 \value{An object to pass as \code{method}, or to \code{\link{evt_simulate}}.}
 \examples{

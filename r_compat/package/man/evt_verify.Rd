@@ -7,7 +7,7 @@ which checks that the code has the law that the paper claims.
 }
 \usage{
 evt_verify(estimator, limit = NULL, bias = NULL, variance = NULL, a_squared = NULL,
-  a_b = NULL, domain = NULL, at = NULL, k = 1000, replicates = 1000, seed = NULL)
+  a_b = NULL, domain = NULL, at = NULL, k = 1000, replicates = 1000, seed = NULL, ...)
 }
 \arguments{
   \item{estimator}{A formula in the notation of \code{\link{evt_estimator}}; or an R function
@@ -21,6 +21,7 @@ evt_verify(estimator, limit = NULL, bias = NULL, variance = NULL, a_squared = NU
     and \code{rho = -1}. A mean needs \code{gamma} between 1/2 and 1.}
   \item{k, replicates}{For a function: its \code{k}, and the number of samples. A sample has \code{2
     * k} values, or \code{50 * k} for a mean.}
+  \item{\dots}{For a formula: the model, as in \code{\link{evt_asymptotics}}.}
   \item{seed}{As in \code{\link{evt_simulate}}.}
 }
 \value{A data frame with a row and a \code{verdict} for each claim. For a formula that is \code{"holds"},

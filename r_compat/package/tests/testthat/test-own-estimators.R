@@ -10,6 +10,17 @@ test_that("a formula may be text or an R expression, whatever the workspace hold
   expect_input_error(evt_asymptotics(quote(log_moment(1) + stop("run"))), "Cannot read")
 })
 
+test_that("the domain and the model reach the engine", {
+  # Dekkers, Einmahl and de Haan's variance of the moment estimator, for a negative index.
+  moment <- quote(log_moment(1) + 1 - 1 / (2 * (1 - log_moment(1)^2 / log_moment(2))))
+  expect_equal(predict(evt_asymptotics(moment, domain = gamma < 0), gamma = -1, rho = -2)$variance, 4.8)
+  weissman <- evt_verify(threshold * (fraction / p)^log_moment(1), variance = gamma^2, relative = TRUE,
+                         centre = "true_quantile(p)", rate = ~ sqrt(k) / log(fraction / p),
+                         tends = c("fraction/p" = Inf))
+  expect_equal(weissman$verdict, "holds")
+  expect_equal(evt_verify(log_moment(1), limit = p * gamma, censoring = ~ p)$verdict, "holds")
+})
+
 test_that("a wrong claim is refuted, with a witness", {
   verdicts <- evt_verify((1 - 1 / power_moment(q)) / q, bias = "(1 - q*gamma) / (1 - q*gamma - rho)",
                          variance = ~ gamma^2 * (1 - q * gamma) / (1 - 2 * q * gamma),
