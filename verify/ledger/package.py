@@ -13,7 +13,7 @@ from evtmean.measures.weights import ShortfallWeight, deviation_weight, hazard_w
 from evtmean.tail.fits import second_order_terms
 
 from ..engine.process import LOG_EXCESS
-from ..engine.statistics import body_sum, log_moment, spacings, tail_mean, threshold
+from ..engine.statistics import at_level, body_sum, log_moment, spacings, tail_mean, threshold
 from ..engine.symbols import A, B, Expr, K, Point, fraction, gamma, rho, u, y
 from ..judge.claims import Experiment
 from ..judge.quantities import Bias, Covariance, LimitOf, TruncatedVariance, Variance, at
@@ -30,6 +30,7 @@ from .common import (
     R,
     alpha,
     beta,
+    c,
     cml_mean,
     experiment,
     hazard_premium_with,
@@ -110,7 +111,7 @@ def _beta_estimator() -> Expr:
 
 
 ORDER = Symbol("p", real=True)
-_TRIMMED = spacings(sp.Piecewise((R(4, 3), u > R(1, 4)), (0, True)))
+_TRIMMED = (HILL - c * at_level(HILL, c)) / (1 - c)
 
 RIVALS = [
     claim(
@@ -189,9 +190,18 @@ RIVALS = [
         "trimmed-hill-variance",
         "tail_index",
         "variance of Hill's estimator without a share c of the largest values",
-        gamma**2 * R(4, 3),
+        gamma**2 / (1 - c),
         Variance(_TRIMMED),
-        experiment=of_index("variance", FRECHET, method="trimmed-hill", trim=1000),
+        domain=c < 1,
+        experiment=of_index("variance", FRECHET | {c: R(1, 4)}, method="trimmed-hill", trim=1000),
+    ),
+    claim(
+        "trimmed-hill-bias",
+        "tail_index",
+        "its bias",
+        (1 - c ** (1 - rho)) / ((1 - c) * (1 - rho)),
+        Bias(_TRIMMED),
+        domain=c < 1,
     ),
     claim(
         "pickands-variance",

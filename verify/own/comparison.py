@@ -233,7 +233,7 @@ class Winners:
         """Draw each estimator's region, with a hatch of its own so that it prints in grey too."""
         from .drawing import draw_winners
 
-        return draw_winners(self, ax)
+        return draw_winners(self.gamma, self.rho, self.labels, self.winner, ax)
 
 
 def _short(value: float) -> str:

@@ -2,7 +2,14 @@
 
 import sympy as sp
 
-from ..engine.statistics import log_moment, maximum_likelihood, power_moment, spacings
+from ..engine.statistics import (
+    log_moment,
+    maximum_likelihood,
+    order_statistic,
+    power_moment,
+    spacings,
+    threshold,
+)
 from ..engine.symbols import Expr, gamma, rho, u, y
 
 HILL = log_moment(1)
@@ -17,12 +24,7 @@ def mean_of_order(p: Expr) -> Expr:
     return (1 - 1 / power_moment(p)) / p
 
 
-def ratio_at(share: Expr) -> Expr:
-    """The value of rank share * k over the threshold: its logarithm is a sum of log spacings."""
-    return sp.exp(spacings(sp.Piecewise((1 / u, u > share), (0, True))))
-
-
-_quarter, _half = ratio_at(sp.Rational(1, 4)), ratio_at(sp.Rational(1, 2))
+_quarter, _half = (order_statistic(sp.Rational(1, parts)) for parts in (4, 2))
 
 # Each at its default options, and with the true rho where it takes one.
 STANDARD = {
@@ -34,5 +36,5 @@ STANDARD = {
     "epd": HILL - EPD_DELTA * rho / (1 - rho),
     "mean-of-order-p": mean_of_order(sp.Rational(1, 2)),
     "trimmed-hill": HILL,  # leaving out a fixed number of values does not change the limit law
-    "pickands": sp.log((_quarter - _half) / (_half - 1)) / sp.log(2),
+    "pickands": sp.log((_quarter - _half) / (_half - threshold)) / sp.log(2),
 }
