@@ -165,6 +165,22 @@ def test_the_asymptotic_interval_of_a_mean_is_its_derived_law():
     )
 
 
+def test_formulas_in_order_statistics():
+    """Pickands's at the ranks m + 1, 2m + 1 and 4m + 1, and Weissman's quantile from half of k."""
+    top = np.sort(X)[::-1]
+    result = em.tail_index(X, method=v.estimator(STANDARD["pickands"]), k=200)
+    assert result.estimate == pytest.approx(np.log2((top[50] - top[100]) / (top[100] - top[200])))
+    assert result.standard_error**2 == pytest.approx(em.formulas.pickands_variance(result.estimate) / 200)
+    own = v.estimator(v.order_statistic(0.5) * (v.fraction / 2 / 0.001) ** v.log_moment(1))
+    result, plain = (em.quantile(X, 0.999, method=method, k=200) for method in (own, "weissman"))
+    assert result.estimate == pytest.approx(own(X, k=200))
+    # That order statistic has twice the threshold's variance, and covariance gamma^2 log(2) / k with Hill's.
+    reach = np.log(100 / len(X) / 0.001)
+    relative = result.gamma * np.sqrt((reach**2 + 2 * np.log(2) * reach + 2 - 200 / len(X)) / 200)
+    assert result.standard_error / result.estimate == pytest.approx(relative, rel=0.01)
+    assert result.estimate == pytest.approx(plain.estimate, rel=0.2)
+
+
 def test_johanssons_mean_as_a_formula():
     shape, scale = v.maximum_likelihood((1 + a * (v.y - 1) / b) ** (-1 / a - 1) / b, {a: v.gamma, b: v.gamma})
     own = v.estimator(v.body_sum() + v.fraction * v.threshold * (1 + scale / (1 - shape)))

@@ -24,6 +24,7 @@ from ..engine.statistics import (
     threshold,
 )
 from ..engine.symbols import Expr, fraction, gamma, rho
+from ..evaluation import uses_censoring
 from ..language.printing import text
 from ..law import Law
 from .numeric import law_of
@@ -87,6 +88,8 @@ def _held_fixed(expression: Expr) -> dict[Expr, Expr]:
 
 @lru_cache(maxsize=128)
 def given_the_body(expression: Expr) -> GivenTheBody:
+    if uses_censoring(expression):
+        raise InputError("A formula for censored data cannot serve as a method. Use method='hill' or 'auto'.")
     fixed = _held_fixed(expression)
     # At another level these names mean other things, and an order statistic keeps its ratio to the threshold.
     swaps = fixed | {
@@ -111,7 +114,7 @@ def given_the_body(expression: Expr) -> GivenTheBody:
     limits = {}
     for each in denominators(expression):
         with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
-            limits[each] = law.limit_of(each.xreplace(swaps))
+            limits[each] = law.limit_of(each.xreplace(swaps)).xreplace({symbols.U: fixed[threshold]})
     factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
     factor = factor if limit == gamma else sp.factor(sp.expand_log(factor, factor=True))  # the unit cancels
     plugged_in = (each for each in _parts(expression) if _tends_to_gamma(law, each.xreplace(swaps)))
