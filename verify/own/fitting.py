@@ -89,7 +89,7 @@ class FormulaFitter(Fitter):
             if each not in known and needed.has(each, symbol)
         }
         known |= {symbol: known[each] for each, symbol in law.fixed.items() if each in known}
-        known[gamma] = tail.hill
+        known[gamma] = tail.hill if law.start == gamma else value_at(law.start, known)
         if sp.Tuple(law.variance_factor, law.domain, *law.denominators.values()).has(rho):
             known[rho] = estimated_rho(tail.sample, tail.side, notes)
         value, index, scale, factor = in_blocks(self._at_fitted_values, known)
@@ -107,11 +107,11 @@ class FormulaFitter(Fitter):
         return ParetoFit(**fields, details={name: value[kept] for name, value in fit.details.items()})
 
     def _at_fitted_values(self, known: Values) -> tuple[Reals, Reals, Reals, Reals]:
-        """Return the formula's value, and the fit's gamma, scale and variance factor. It starts at Hill's."""
-        law, hill = self._law, known[gamma]
-        value = value_at(self.expression, known) + np.zeros_like(hill)
+        """Return the formula's value, and the fit's gamma, scale and variance factor, from a first gamma."""
+        law, first = self._law, known[gamma]
+        value = value_at(self.expression, known) + np.zeros_like(first)
         index = value if law.limit == gamma else self._implied(value, known)
-        known = {**known, gamma: np.where(index > 0, index, hill)}
+        known = {**known, gamma: np.where(index > 0, index, first)}
         factor, defined = value_at(law.variance_factor, known), np.isfinite(value)
         inside = value_at(law.domain, known) & (factor < np.inf) & ((index > 0) | (law.limit == gamma))
         for denominator, limit in law.denominators.items():
@@ -124,7 +124,7 @@ class FormulaFitter(Fitter):
 
     def _implied(self, value: Reals, known: Values) -> Reals:
         """Return the gamma at which the formula's limit is its value, or NaN if the search finds none."""
-        law, index = self._law, value_at(self._law.start, known)
+        law, index = self._law, known[gamma]
         if law.is_plug_in or not law.limit.has(gamma):
             return index
         for _ in range(_MOST_STEPS):

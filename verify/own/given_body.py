@@ -111,14 +111,15 @@ def given_the_body(expression: Expr) -> GivenTheBody:
             "it builds from the threshold, the body and the excess ratios."
         )
     slope = sp.factor(limit.diff(gamma))
-    limits = {}
-    for each in denominators(expression):
-        with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
-            limits[each] = law.limit_of(each.xreplace(swaps)).xreplace({symbols.U: fixed[threshold]})
     factor = law.scale**2 * law.variance / (gamma * slope) ** 2 if slope else sp.S.One
     factor = factor if limit == gamma else sp.factor(sp.expand_log(factor, factor=True))  # the unit cancels
     plugged_in = (each for each in _parts(expression) if _tends_to_gamma(law, each.xreplace(swaps)))
     start = gamma if limit == gamma else next(plugged_in, gamma)
     is_plug_in = not expression.xreplace({start: gamma}).xreplace(swaps).has(Statistic)
+    # Past the pole of a plug-in, its gamma is too large for the measure, which then is infinite by itself.
+    limits = {}
+    for each in denominators(start if is_plug_in else expression):
+        with suppress(InputError):  # an unknown that has no effect at the limit has no law of its own
+            limits[each] = law.limit_of(each.xreplace(swaps)).xreplace({symbols.U: fixed[threshold]})
     bend = sp.factor(slope.diff(gamma) / (2 * slope))
     return GivenTheBody(fixed, limit, slope, bend, start, is_plug_in, factor, law.domain, limits)
