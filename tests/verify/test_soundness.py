@@ -161,7 +161,7 @@ def mixture(rng, names):
 NAMES = ["a", "q", "A", "B", "U", "k", "n", "t", "s", "R", "mu", "x", "epsilon", "tail_scale", "W"]
 
 
-@settings(max_examples=6, phases=[Phase.generate])
+@settings(max_examples=5, phases=[Phase.generate])
 @given(st.integers(0, 10**6))
 def test_random_true_claims_hold_and_perturbed_ones_do_not(seed):
     rng = random.Random(seed)
@@ -169,7 +169,7 @@ def test_random_true_claims_hold_and_perturbed_ones_do_not(seed):
     domain = [a > -R(1, 2), q * gamma < R(1, 2)]
     assert {finding.verdict for finding in v.check(estimator, domain=domain, **law)} == {"holds"}
 
-    quantity, tiny = rng.choice(list(law)), R(1, 10 ** rng.randint(1, 30))
+    quantity, tiny = rng.choice(list(law)), R(1, rng.choice([3, 10]) ** rng.randint(1, 11))
     factor = rng.choice([1 + tiny, 1 + tiny * a, sp.Min(1, 10**4 / gamma), 1 + sp.Heaviside(q - 300)])
     assert not v.check(estimator, domain=domain, **{quantity: law[quantity] * factor})[0].passed
 

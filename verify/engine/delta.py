@@ -33,8 +33,6 @@ from .statistics import (
 )
 from .symbols import A, Expr, is_rounded, t, u, uncensored, y
 
-__all__ = ["Derivation", "Jet", "evaluated"]
-
 _ROUGH = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.DiracDelta, sp.Integral, sp.Derivative, sp.Sum, sp.Subs)
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.erf, sp.erfc)
 # Where a function of x is smooth.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import cycle, islice
+from itertools import count, cycle, islice
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -39,8 +39,8 @@ _PARTICULAR = {K: list(KERNELS), R(s, t): [sp.Min(s, t / 3), sp.Min(s, t) / 2, s
 # The true measures are tried on a Pareto law with this index.
 _INDEX_OF_TRUTHS = sp.Rational(1, 10)
 _POINTS, _POINTS_BY_QUADRATURE, _PROBES_BY_QUADRATURE = 30, 4, 12
-# The relative errors of a value by quadrature or from a long decimal, and of one from single precision.
-_DOUBLE, _SINGLE = 1e-8, 1e-5
+# The relative errors of a value by quadrature, of double precision, and of single precision.
+_QUADRATURE, _FLOATING, _SINGLE = 1e-8, 1e-13, 1e-5
 
 
 class Witness(NamedTuple):
@@ -190,7 +190,7 @@ class Comparison:
     def _allowed(self) -> float:
         """The relative error that rounded constants explain."""
         long = [each for each in sp.Tuple(self.printed, self.others).atoms(sp.Rational) if is_rounded(each)]
-        return max(self.tolerance, _DOUBLE if long else 0, _SINGLE if any(map(is_single, long)) else 0)
+        return max(self.tolerance, sum(map(_rounding, long)))
 
     def _search(self, points: Iterator[Point], *, is_first: bool = False) -> Outcome:
         found, undefined, compared = Outcome("undecided", NUMERIC_ONLY), None, 0
@@ -204,7 +204,7 @@ class Comparison:
                 continue
             compared += 1
             inexact = sp.Tuple(ours, theirs).has(sp.Float, sp.Integral)
-            if (gap := self._gap(ours, theirs, point, inexact)) <= max(self._allowed, _DOUBLE * inexact):
+            if (gap := self._gap(ours, theirs, point, inexact)) <= max(self._allowed, _QUADRATURE * inexact):
                 continue
             if self._allowed and gap < _SINGLE and not self.tolerance:
                 found = Outcome("undecided", f"they differ by {gap:.0e}, which a rounded decimal may explain")
@@ -234,6 +234,14 @@ class Comparison:
                     10**12 * abs(number(nudged - theirs) or 0) * (not inexact or not nudged.has(sp.Float))
                 )
         return abs((ours - theirs).evalf(30)) / max(sizes)
+
+
+def _rounding(decimal: Expr) -> float:
+    """Half a unit in the last place, or what a few operations in floating point lose."""
+    if is_single(decimal):
+        return _SINGLE
+    digits = next(whole for places in count() if (whole := abs(decimal) * 10**places).is_Integer)
+    return _FLOATING if 10**14 <= digits < 10**17 else float(0.6 / digits)
 
 
 def _is_nonzero(value: Expr) -> bool:

@@ -12,6 +12,7 @@ from ..engine.domain import Condition, Domain
 from ..engine.failures import NoLawError
 from ..engine.law import Expansion, expand
 from ..engine.model import Setting
+from ..engine.statistics import BodySum, WeightedBody
 from ..engine.symbols import Expr, Point, parameters_of
 from .comparison import NUMERIC_ONLY, Outcome, Witness, worst
 from .probes import is_exhaustive, probes
@@ -37,6 +38,8 @@ def unproved(stated: Domain, needed: Domain, estimator: Expr) -> list[Condition]
 
 def has_variance(estimator: Expr, setting: Setting, point: Point, scale: Expr = sp.S.One) -> bool:
     """Whether the numbers settle on a variance where the algebra met a divergence, which then cancels."""
+    if estimator.has(BodySum, WeightedBody):  # the numbers take the true measure as finite
+        return False
     try:
         value, error = NumericLaw(estimator, point, setting, scale).with_error("variance")
     except (ArithmeticError, KeyError):  # the point may lack a symbol, or the kernel be unspecified
