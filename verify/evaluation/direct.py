@@ -56,7 +56,7 @@ class AtK:
 
     def _statistic(self, statistic: Expr, known: dict[Expr, Numbers]) -> Numbers:
         ranked, count, arguments = self.ranked, self._count, statistic.args
-        if t in statistic.free_symbols and np.ndim(known[t]):
+        if np.ndim(known.get(t)) and t in statistic.free_symbols:
             return self._at_each_level(statistic, known)
         match statistic:
             case st.Threshold():
@@ -131,7 +131,7 @@ class AtK:
 
     def _solution(self, system: Expr, known: dict[Expr, Numbers]) -> Floats:
         """Search from the unknowns' limits, taken at Hill's estimate and rho = -1."""
-        key = system.xreplace({t: known[t]}) if t in system.free_symbols else system
+        key = system.xreplace({t: known[t]}) if t in known and t in system.free_symbols else system
         if key in self._solved:
             return self._solved[key]
         definition, unknowns, limits, _ = system.args

@@ -33,9 +33,12 @@ def _crossing(residual: Callable[[float], float], start: float) -> float:
 
 
 def maximizer(height: Callable[[Floats], float], start: Floats) -> Floats:
-    def loss(point: Floats) -> float:
-        return np.inf if np.isnan(value := height(point)) else -value
+    # The tolerance is relative for a small unknown, such as the scale of a bounded tail's excess ratios.
+    unit = np.where((start != 0) & (np.abs(start) < 0.01), np.abs(start), 1.0)
 
-    options: Any = {"xatol": 1e-7, "fatol": 1e-13, "maxfev": 1000 * len(start)}
-    found = scipy.optimize.minimize(loss, start, method="Nelder-Mead", options=options)
-    return np.asarray(found.x) if found.success else np.full(len(start), np.nan)
+    def loss(point: Floats) -> float:
+        return np.inf if np.isnan(value := height(point * unit)) else -value
+
+    options: Any = {"xatol": 1e-7, "fatol": 1e-9, "maxfev": 1000 * len(start)}
+    found = scipy.optimize.minimize(loss, start / unit, method="Nelder-Mead", options=options)
+    return np.asarray(found.x * unit) if found.success else np.full(len(start), np.nan)

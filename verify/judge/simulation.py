@@ -220,6 +220,8 @@ def check_law(
 ) -> Simulation:
     """Simulate a law. A miss is tried again with more runs, and set beside a smaller sample."""
     k, runs, rng = whole_number(k, "k", 50), whole_number(runs, "runs", 100), np.random.default_rng(rng)
+    if list(quantities) == ["bias"]:  # differences on the same random numbers have little noise
+        runs = max(runs // 4, 100)
     trial = Trial.of(law, parameters, k, None if n is None else whole_number(n, "n", 2 * k), runs)
     if (simulation := _run(trial, quantities, rng, progress).simulation).agrees:
         return simulation
