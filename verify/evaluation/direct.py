@@ -16,6 +16,9 @@ from .ranked import Ranked, body_weights, compiled, plain_value, whole_part
 from .running import AlongK, has_running_sums
 from .searching import maximizer, root
 
+# Where a search starts if the definition holds at 0 only as a limit, as the generalized Pareto density does.
+_BESIDE_ZERO = 0.02
+
 
 class _Shares(NamedTuple):
     """Each top value's share of the tail, the share down to it, and the u of its summand and its spacing."""
@@ -142,7 +145,10 @@ class AtK:
         hill, threshold = self.value(st.log_moment(1)), self._threshold
         pilot = {"gamma": hill, "rho": np.float64(-1), "U": threshold, "tail_scale": hill * threshold, "A": 0}
         point = {symbol: pilot[symbol.name] for symbol in limits.free_symbols if symbol.name in pilot}
-        start = np.array([np.ravel(plain_value(limit, known | point))[0] for limit in limits], dtype=float)
+        start = np.array([np.ravel(plain_value(limit, point | known))[0] for limit in limits], dtype=float)
+        zeros = {unknown: sp.S.Zero for unknown, value in zip(unknowns, start, strict=True) if value == 0}
+        if zeros and definition.xreplace(zeros).has(sp.nan, sp.zoo):
+            start[start == 0] = _BESIDE_ZERO
         if isinstance(system, st.Root):
             found = root(lambda point: np.array([at(each, point) for each in definition]), start)
         else:

@@ -39,6 +39,11 @@ def maximizer(height: Callable[[Floats], float], start: Floats) -> Floats:
     def loss(point: Floats) -> float:
         return np.inf if np.isnan(value := height(point * unit)) else -value
 
+    if loss(start / unit) == np.inf:  # some value lies outside the support
+        others = [start * (1 + change * axis) for change in (1, -0.5) for axis in np.eye(len(start))]
+        start = min(others, key=lambda point: loss(point / unit))
+        if loss(start / unit) == np.inf:
+            return np.full(len(start), np.nan)
     options: Any = {"xatol": 1e-7, "fatol": 1e-9, "maxfev": 1000 * len(start)}
     found = scipy.optimize.minimize(loss, start / unit, method="Nelder-Mead", options=options)
     return np.asarray(found.x * unit) if found.success else np.full(len(start), np.nan)
