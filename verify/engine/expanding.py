@@ -337,6 +337,8 @@ class Expander:
     @cached_property
     def variance(self) -> Expr:
         variance = self.in_the_limit("variance", self.finite_variance / self.scale**2)
+        if self.finite_variance == 0 and self.model.rate is not None and self.scale != 1:
+            raise InputError("The noise of first order cancels, and the stated rate needs that of the next.")
         if self.slowness < 0 and self.end(self.finite_variance / A ** (2 * self.slowness)) == 0:
             raise InputError("In a ratio of the form 0/0, the leading noise cancels.")
         if self._needs_a:

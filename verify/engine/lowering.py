@@ -89,8 +89,8 @@ class Lowering:
         f, statistics = hidden(summand)
         f, share = stepped(f, [y]), level * fraction
         steps = [each for each in f.atoms(sp.Heaviside) if each.has(y)]
-        slopes = {each: self.derivation.domain.sign(each.args[0].diff(y)) for each in steps}
-        if None in slopes.values():
+        slopes = {each: self.derivation.domain.sign(each.args[0].diff(y)) or 0 for each in steps}
+        if 0 in slopes.values():
             raise InputError(f"In sample_mean({summand}), put each break at a value of y, as in step(y - e).")
         bulk = f.xreplace({each: sp.S(int(slope < 0)) for each, slope in slopes.items()})
         at_zero, slope = simplified(bulk.xreplace({y: _ZERO})), simplified(bulk.diff(y))

@@ -50,10 +50,9 @@ def kaplan_meier(derivation: Derivation, first: Jet, second: Jet, share: Expr) -
 
 def serial(derivation: Derivation, first: Jet, second: Jet, copula: Expr) -> Expr:
     """In a stationary series, the covariance of W(s) and W(t) is min(s, t) + R(s, t) + R(t, s)."""
-    influences = [derivation.influence(jet) for jet in (first, second)]
-    orders = [influences] * 2 if first == second else [influences, influences[::-1]]
-    lagged = [_lagged(derivation, *each, copula) for each in orders]
-    return derivation.tidy(derivation.covariance(first, second) + sum(lagged))
+    one, other = derivation.influence(first), derivation.influence(second)
+    lagged = _lagged(derivation, one, other, copula) + _lagged(derivation, other, one, copula)
+    return derivation.tidy(derivation.covariance(first, second) + lagged)
 
 
 def _lagged(derivation: Derivation, first: Expr, second: Expr, copula: Expr) -> Expr:

@@ -10,7 +10,7 @@ of an integral, and last one for the nodes of a quadrature.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -187,13 +187,11 @@ class Sample:
             return self._body(node.args[0], node.truth, -np.log(self.values[fraction]))
         return self._mean(node)
 
-    def _widened(self, **changes: Any) -> "Sample":
+    def _widened(self) -> "Sample":
         """Return the same sample with one more axis."""
         values = {key: np.asarray(value)[..., None] for key, value in self.values.items()}
         place = None if self.place is None else self.place[..., None]
-        return replace(
-            self, **{"values": values, "level": np.asarray(self.level)[..., None], "place": place} | changes
-        )
+        return replace(self, values=values, level=np.asarray(self.level)[..., None], place=place, breaks=[])
 
     def _mean(self, node: Expr) -> Array:
         """Integrate in z, the logarithm of the threshold's place over a value's."""
@@ -219,7 +217,7 @@ class Sample:
 
         low = np.log(cut * self.values[fraction]) if is_whole else 0 * cut
         gaps = (each.args[0] for each in stepped(form, [u, y]).atoms(sp.Heaviside) if each.has(u, y))
-        kinks = [root for gap in gaps for root in _roots(lambda z, gap=gap: at(gap, z), low, self.grid.reach)]
+        kinks = [root for gap in gaps for root in _roots(partial(at, gap), low, self.grid.reach)]
         self.breaks.extend(self.level * np.exp(-root.real[..., 0]) for root in kinks)
         feels_ranks = is_spacings or self.is_hazard or form.has(u)
         cuts = [*_CUTS, *kinks, *[added] * (self.place is not None and feels_ranks)]
@@ -268,7 +266,7 @@ class Sample:
         bottom = np.log(low) if low > 0 else np.log(high) - self.grid.reach
         cuts = [] if self.place is None else [np.log(self.place / ratio) for ratio in ratios]
         log_t, weights = self.grid.nodes(bottom, np.log(high), [np.log(high) - _CUTS[-2], *cuts])
-        wide = self._widened(breaks=[])
+        wide = self._widened()
         return _sum(
             weights, np.exp(log_t) * replace(wide, values=wide.values | {t: np.exp(log_t)}).value(integrand)
         )

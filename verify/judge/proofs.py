@@ -37,7 +37,7 @@ def follows(domain: Domain, condition: Condition) -> bool:
         b_eq=np.array(wanted, float).ravel(),
         bounds=(0, 10**4),
     )
-    if not found.success:
+    if found.x is None:
         return False
     weights = sp.Matrix([sp.Rational(max(each, 0)).limit_denominator(10**6) for each in found.x])
     is_positive = any(
