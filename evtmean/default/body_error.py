@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Reals
 from ..data.sample import Sample
 from ..measures.body import Body
 from .drawn_tail import DrawnTail
@@ -62,5 +62,5 @@ def _inflation(sample: Sample, sides: Sequence[Side]) -> float:
     return max((float(sample.inflation(side.name, side.replaced)) for side in sides), default=1.0)
 
 
-def _column(by_sample: Floats) -> Floats:
+def _column(by_sample: Reals) -> Floats:
     return np.asarray(by_sample).reshape(-1, 1)

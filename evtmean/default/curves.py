@@ -184,4 +184,5 @@ def _mean_over_stretches(logs: Singles) -> Singles:
     ends = np.exp(logs, out=logs)
     means = np.abs(ends[1:] - ends[:-1])
     means += _NUDGE * ends[:-1]
-    return np.divide(means, spans, out=means)
+    means /= spans
+    return np.asarray(means)

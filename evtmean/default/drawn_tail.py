@@ -5,23 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..data.sample import Sample
 from ..measures.weights import QuantileWeight, Weight
 from .bins import Bins, nominal_depth
 from .curves import Curves
-from .library import BLOCK, cell_of, library
+from .library import cell_of, library
 from .posterior import Picks, by_row
 from .prior import PRIOR
 from .sides import Side
 from .stratified import DRAWS, Singles, gamma_over_mean, numbers_for
 
 # The stretches of depth beyond the largest value. The last has the slope gamma, and is as good as endless.
-_BEYOND = np.array([0.7, 0.9, 1.3, 2, 3.5, 7, 14, 1e4], dtype=np.float32)
+_BEYOND = np.array([0.8, 1.1, 1.6, 2.6, 5, 14, 1e4], dtype=np.float32)
 _MIDDLES = (_BEYOND.cumsum() - _BEYOND / 2)[:-1]
 # Distances over the largest stay well above the smallest single float.
 _NEAREST = 1e-25
-_MIDDLE = DRAWS // 2
+_QUARTER, _MIDDLE = DRAWS // 4, DRAWS // 2
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,12 @@ class DrawnTail:
         )
         # Over the largest distance as the likelihood saw it, with ties given room.
         shifts = self.picks.shifts * np.exp(-bins.rises[bins.first_seen :].sum(axis=0))[:, None]
-        blocks = self.picks.models // BLOCK
 
-        heights, depths = np.empty((2, len(slopes) + 1, *blocks.shape), dtype=np.float32)
+        heights, depths = np.empty((2, len(slopes) + 1, *slopes.shape[1:]), dtype=np.float32)
         heights[: last + 1] = observed.T[edges, :, None]
         depths[0] = -np.log((self.share * self.share_ratios).astype(np.float32))
         # Row by row is several times faster than cumsum along the first axis.
-        for row, width in enumerate([*self._widths(shifts, blocks), *_BEYOND]):
+        for row, width in enumerate([*self._widths(shifts), *_BEYOND]):
             np.add(depths[row], width, out=depths[row + 1])
         for row, width in enumerate(_BEYOND, last):
             np.add(heights[row], width * slopes[row], out=heights[row + 1])
@@ -86,26 +85,26 @@ class DrawnTail:
             edges=edges,
             heights=heights,
             depths=depths,
-            reach=by_row(unit * np.maximum(1 + shifts, 1e-15), blocks),
+            reach=by_row(unit * np.maximum(1 + shifts, 1e-15), self.picks.settings),
             gamma=slopes[-1],
             ends=self._ends(),
         )
 
-    def _widths(self, shifts: Floats, blocks: Ints) -> Singles:
+    def _widths(self, shifts: Floats) -> Singles:
         """Draw each bin's width in depth. It blends the sample's own with the rise over the model's slope.
 
         The first is worth the bin's events, and the second as many as its roughness and doubt leave it.
         """
         bins, drawn = self.bins, slice(self.bins.first_drawn, None)
         events, rises = np.maximum(bins.events[drawn, None, None], 1e-9), bins.rises[drawn, :, None]
-        # By bin, sample and block. A shift lowers the observed slope in the ratio of the distances.
+        # By bin, sample and setting. A shift lowers the observed slope in the ratio of the distances.
         distances = np.exp(rises / 2 - rises[::-1].cumsum(axis=0)[::-1])
         observed = rises * bins.at_risk[drawn, :, None] / events * distances / np.abs(distances + shifts)
         trust = 1 / (library().misfit[bins.cells[drawn], None] + bins.doubt[drawn, :, None])
         worth = events + trust
         scale = bins.widths[drawn, None, None] / worth
         by_model = np.where(trust > 0, scale * trust * observed, 0.0)
-        means, worth = by_row(np.array([by_model, worth], dtype=np.float32), blocks)
+        means, worth = by_row(np.array([by_model, worth], dtype=np.float32), self.picks.settings)
         means /= self._slopes[: len(rises)]
         means += (bins.widths[drawn, None, None] * events).astype(np.float32) / worth
         widths = gamma_over_mean(worth, numbers_for(self.side.name).widths[len(rises) - 1 :: -1])
@@ -134,27 +133,31 @@ class DrawnTail:
 
     @cached_property
     def _central_place(self) -> Floats:
-        """The median's place among sorted draws, or the lower one at which the mean adds all that it may."""
+        """The place among sorted draws at which the mean's are near their mode, or add all that they may."""
         sample, side, draws = self.sample, self.side, self._sorted_mean_excess
-        if sample.exact(side.name, side.replaced) < side.replaced:
-            return np.full(len(draws), float(_MIDDLE))
-        observed = side.values[:, : side.replaced] - self.curves.threshold
-        most = (observed.sum(axis=1) + PRIOR.most_added * np.hypot.reduce(observed, axis=1)) / sample.n
-        places = np.arange(_MIDDLE + 1.0)
-        held = [np.interp(limit, row[: _MIDDLE + 1], places) for limit, row in zip(most, draws, strict=True)]
-        return np.where(draws[:, _MIDDLE] < np.inf, np.maximum(held, PRIOR.least_level * DRAWS), _MIDDLE)
+        lower, median, upper = draws[:, [_QUARTER, _MIDDLE, -1 - _QUARTER]].T
+        target = median - PRIOR.towards_mode * ((upper - median) - (median - lower))
+        if sample.exact(side.name, side.replaced) == side.replaced:
+            observed = side.values[:, : side.replaced] - self.curves.threshold
+            unit = observed[:, :1] + 1e-300
+            error = unit[:, 0] * np.linalg.norm(observed / unit, axis=1)
+            target = np.minimum(target, (observed.sum(axis=1) + PRIOR.most_added * error) / sample.n)
+        places = np.arange(_QUARTER, _MIDDLE + 1)
+        held = [np.interp(x, row, places) for x, row in zip(target, draws[:, places], strict=True)]
+        return np.where(median < np.inf, held, _MIDDLE)
 
     def central(self, draws: Floats) -> Floats:
         """Return the estimate among draws of anything that a heavier tail raises: one rule for all."""
-        ordered = self._sorted_mean_excess if draws is self._mean_excess else np.sort(draws)
+        ordered: Floats = self._sorted_mean_excess if draws is self._mean_excess else np.sort(draws)
         below, along = np.divmod(self._central_place, 1)
         low, high = by_row(ordered, below.astype(int)[:, None] + [0, 1]).T
-        return np.where((along > 0) & (low < high), low + along * (high - low), low)
+        return np.asarray(np.where((along > 0) & (low < high), low + along * (high - low), low))
 
     @cached_property
     def index(self) -> Singles:
         """Draws of gamma, leaving aside any bend that lies beyond the sample."""
-        return np.where(library().bends[self.picks.models], self._slopes[-len(_BEYOND) - 1], self._slopes[-1])
+        at_edge, in_limit = self._slopes[-len(_BEYOND) - 1], self._slopes[-1]
+        return np.asarray(np.where(library().bends[self.picks.models], at_edge, in_limit))
 
     @cached_property
     def gamma(self) -> Floats:

@@ -22,7 +22,7 @@ from .remarks import Remarks, on_tail
 from .sides import Side, Survey, survey
 
 # So many samples go through each step together: enough to share its overhead, and few enough for the cache.
-_GROUP = 24
+_GROUP = 36
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Fit:
                 part = Sample(
                     sample.values.reshape(-1, sample.n)[rows], bound=sample.bound, known=sample.known
                 )
-            modelled = {name: each.of_rows(rows) for name, each in surveys.items() if each.count[rows[0]]}
+            modelled = {name: each.of_rows(rows) for name, each in surveys.items() if each.size[rows[0]]}
             group = Group.of(part, [Side.of(part, name, each, k, notes) for name, each in modelled.items()])
             for drawn in (group.afresh() if shape else group).tails.values():
                 on_tail(drawn, said.about(rows))
@@ -89,7 +89,7 @@ class Fit:
 
 def _alike(surveys: Mapping[str, Survey], size: int) -> Iterator[Ints]:
     """Yield the places of a few samples at a time whose sides take the same steps."""
-    keys = np.array([np.zeros(size), *(2 * each.count + each.is_cut for each in surveys.values())])
+    keys = np.array([np.zeros(size), *(2 * each.size + each.is_cut for each in surveys.values())])
     order = np.lexsort(keys)
     for alike in np.split(order, (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0).nonzero()[0] + 1):
         yield from (alike[start : start + _GROUP] for start in range(0, len(alike), _GROUP))

@@ -1,7 +1,7 @@
 """The prior as a fixed library of models, tabled once for all samples.
 
-A model is a slope at each depth, a roughness, and whether the data are shifted. The models of a block differ
-in their slopes alone, so most of the likelihood is worked out once for the block.
+A model is a slope at each depth, and a setting: a roughness at each depth, and whether the data are shifted.
+Models come in blocks that share a setting, and most of the likelihood is worked out once for each setting.
 """
 
 from functools import cache
@@ -15,7 +15,7 @@ from . import shapes
 from .prior import PRIOR, Family, Kind, Range
 from .stratified import Singles, normal_scores, strata, uniform_scores
 
-BLOCK = 128
+BLOCK = 96
 # The tables have a column for each cell of depth: narrow at first, where shapes change fast.
 CELL_EDGES = np.concatenate([[0, 0.1, 0.25, 0.45, 0.7, 1, 1.4], np.arange(1.85, 25, 0.45)])
 _DEPTHS = np.append((CELL_EDGES[:-1] + CELL_EDGES[1:]) / 2, np.inf)
@@ -35,12 +35,12 @@ class Library(NamedTuple):
     # By block, cell and model of the block
     inverse_slopes: Floats
     log_slopes: Floats
-    # By cell and block
-    misfit: Floats  # the squared roughness
-    typical_slopes: Floats
     # By block
-    log_prior: Floats  # of each of its models
-    shifted: NDArray[np.bool_]
+    log_prior: Singles  # of each of its models
+    setting: Ints
+    # By cell and setting
+    misfit: Floats  # the squared roughness
+    typical_slopes: Floats  # 0 unless it is shifted
 
 
 @cache
@@ -52,17 +52,23 @@ def library() -> Library:
     gamma, slopes = slopes[:, -1], np.maximum(slopes[:, :-1], 1e-6)
     logs = np.log(slopes).reshape(-1, BLOCK, slopes.shape[1]).transpose(0, 2, 1).copy()
     near, far = (slopes[:, slice(*cell_of(np.array(ends)))].mean(axis=1) for ends in ((1, 4), (6, 14)))
+    shifted = np.array([each.shifted for each in kinds])[kind[::BLOCK], None]
+    by_block = np.hstack([roughness[::BLOCK, :-1] ** 2, shifted * np.exp(logs.mean(axis=2))])
+    settings, setting = np.unique(by_block, axis=0, return_inverse=True)
+    misfit, typical_slopes = np.split(settings.T, 2)
     return Library(
-        log_prior=np.log([each.share / (BLOCK * each.blocks) for each in kinds])[kind[::BLOCK]],
+        log_prior=np.log([each.share / (BLOCK * each.blocks) for each in kinds], dtype=np.float32)[
+            kind[::BLOCK]
+        ],
         gamma=gamma.astype(np.float32),
         bends=np.array([bool(each.bend or not each.families) for each in kinds])[kind],
         order=np.argsort(far / near, kind="stable"),
         slopes=slopes.T.astype(np.float32, order="C"),
         inverse_slopes=np.exp(-logs),
         log_slopes=logs,
-        misfit=(roughness[::BLOCK, :-1] ** 2).T.copy(),
-        typical_slopes=np.exp(logs.mean(axis=2)).T.copy(),
-        shifted=np.array([each.shifted for each in kinds])[kind[::BLOCK]],
+        setting=setting.ravel(),
+        misfit=misfit,
+        typical_slopes=typical_slopes,
     )
 
 

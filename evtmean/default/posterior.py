@@ -17,21 +17,23 @@ from .prior import PRIOR
 from .stratified import DRAWS, Numbers, Singles, gamma_over_mean, uniform_scores
 
 _STRATA = uniform_scores(DRAWS)
+_RUN = BLOCK // 2
 _Float = TypeVar("_Float", np.float32, np.float64)
 
 
 class Picks(NamedTuple):
-    """By sample and draw: the model, and the factor on its slopes. By sample and block: shift / threshold."""
+    """By sample and draw: the model, its setting, and the factor on its slopes."""
 
     models: Ints
+    settings: Ints
     factors: Singles
-    shifts: Floats
+    shifts: Floats  # over the threshold, by sample and setting
 
 
 class Posterior(NamedTuple):
-    """A model's factor is its ``scales`` over a gamma variable of mean 1, worth the ``events`` of its block.
+    """A model's factor is its ``scales`` over a gamma variable of mean 1, worth the ``events`` of its setting.
 
-    The first two arrays are by sample and model, and the others by sample and block.
+    The first two arrays are by sample and model, and the others by sample and setting.
     """
 
     log_weights: Singles
@@ -41,7 +43,7 @@ class Posterior(NamedTuple):
 
     @classmethod
     def of(cls, bins: Bins) -> Self:
-        """Arrays here are by bin, sample and block."""
+        """Arrays here are by bin, sample and setting."""
         models, seen = library(), slice(bins.first_seen, None)
         cells, events, rises = bins.cells[seen], bins.events[seen, None, None], bins.rises[seen, :, None]
         edges = np.concatenate([np.zeros((1, *rises.shape[1:])), rises.cumsum(axis=0)])
@@ -57,29 +59,39 @@ class Posterior(NamedTuple):
         # The last term makes it a density of the values, so that shifts can be compared.
         by_bin = counts * np.log(sums) - scipy.special.gammaln(counts) - np.log(exposures * shifted[1:])
         total = counts.sum(axis=0) + PRIOR.factor_events
-        by_block = by_bin[bins.events[seen] > 0].sum(axis=0) + log_prior_of_start + models.log_prior
-        by_block += scipy.special.gammaln(total) - total * np.log(total)
+        common = by_bin[bins.events[seen] > 0].sum(axis=0) + log_prior_of_start
+        common += scipy.special.gammaln(total) - total * np.log(total)
+
+        def by_block(values: Floats) -> Singles:
+            return values[:, models.setting, None].astype(np.float32)
 
         scales = _weighted_sums(sums / total, cells, models.inverse_slopes)
-        scales += (PRIOR.factor_events / total).astype(np.float32)[..., None]
+        scales += by_block(PRIOR.factor_events / total)
         log_weights = np.log(scales)
-        log_weights *= -total.astype(np.float32)[..., None]
+        log_weights *= by_block(-total)
         log_weights -= _weighted_sums(counts, cells, models.log_slopes)
-        log_weights += (by_block - by_block.max(axis=1, keepdims=True)).astype(np.float32)[..., None]
+        log_weights += by_block(common - common.max(axis=1, keepdims=True)) + models.log_prior[:, None]
         return cls(log_weights.reshape(len(total), -1), scales.reshape(len(total), -1), total, starts - 1)
 
     def pick(self, numbers: Numbers) -> Picks:
-        """Draw by strata, along an order in which a small change of the weights makes a small difference."""
+        """Draw a run of models that extrapolate alike, and then one of the run.
+
+        In two steps, a small change in the weights changes few of the draws, and those only a little.
+        """
         order = library().order
         weights = self.log_weights.take(order, axis=1)
         weights -= weights.max(axis=1, keepdims=True)
-        cumulative = np.exp(np.fmax(weights, -50, out=weights), out=weights).astype(float).cumsum(axis=1)
-        places = np.array([row.searchsorted(_STRATA * row[-1]) for row in cumulative])
-        models = order.take(places.take(numbers.model, axis=1))
-        events = by_row(self.events.astype(np.float32), models // BLOCK)
-        return Picks(
-            models, by_row(self.scales, models) / gamma_over_mean(events, numbers.factor), self.shifts
-        )
+        sums = np.exp(np.fmax(weights, -20, out=weights), out=weights).astype(float).cumsum()
+        ends = np.concatenate([[0.0], sums[_RUN - 1 :: _RUN]])
+        by_sample = ends[:: len(order) // _RUN, None]
+        runs = ends.searchsorted(by_sample[:-1] + _STRATA * (by_sample[1:] - by_sample[:-1]))
+        start = ends.take(runs - 1)
+        places = sums.searchsorted(start + numbers.in_run * (ends.take(runs) - start))
+        models = order.take(places.take(numbers.stratum, axis=1) % len(order))
+        settings = library().setting.take(models // BLOCK)
+        events = by_row(self.events.astype(np.float32), settings)
+        factors = by_row(self.scales, models) / gamma_over_mean(events, numbers.factor)
+        return Picks(models, settings, factors, self.shifts)
 
 
 def by_row(table: NDArray[_Float], places: Ints) -> NDArray[_Float]:
@@ -95,18 +107,18 @@ def _weighted_sums(weights: Floats, cells: Ints, table: Floats) -> Singles:
     """
     used = slice(cells[0], cells[-1] + 1) if len(cells) else slice(0, 0)
     by_cell = weights.T @ (1.0 * (cells[:, None] == np.arange(used.start, used.stop)))
-    return (by_cell @ table[:, used]).transpose(1, 0, 2).astype(np.float32, order="C")
+    sums: Floats = by_cell[library().setting] @ table[:, used]
+    return sums.transpose(1, 0, 2).astype(np.float32, order="C")
 
 
 def _starts(rises: Floats, widths: Floats, cells: Ints) -> tuple[Floats, Floats]:
-    """Return each block's (threshold + shift) / threshold, and the log of its prior density.
+    """Return each setting's (threshold + shift) / threshold, and the log of its prior density.
 
-    A shifted block takes the shift under which the data rise over the first bins as its models do.
+    A shifted one takes the shift under which the data rise over the first bins as its models do.
     """
-    models = library()
     used = np.minimum(np.maximum(PRIOR.shift_depth - widths.cumsum() + widths, 0), widths)
     seen = np.fmax(used / widths, 0) @ rises[..., 0]
-    expected = used @ models.typical_slopes[cells]
-    starts = np.where(models.shifted & (expected > 0), np.expm1(seen)[:, None] / np.expm1(expected), 1.0)
+    expected = used @ library().typical_slopes[cells]
+    starts = np.where(expected > 0, np.expm1(seen)[:, None] / np.expm1(expected), 1.0)
     density = 1 / (np.pi * PRIOR.shift_scale * (1 + (np.log(starts) / PRIOR.shift_scale) ** 2))
-    return starts, np.log(density) * models.shifted
+    return starts, np.log(density) * (expected > 0)

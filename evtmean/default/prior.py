@@ -97,22 +97,21 @@ class Splice(NamedTuple):
 class Prior:
     # Scored: each kind's share, level and spread.
     kinds: tuple[tuple[str, Kind], ...] = (
-        ("real", Kind(0.08, 1.4, 0.2, 3, bend=TAPER)),
-        ("real, straying", Kind(0.41, 0.85, 0.2, 7, bend=TAPER, stray=1.6)),
-        ("real, ending", Kind(0.33, 1.07, 0.2, 7, bend=END, stray=1.5)),
-        ("Pareto", Kind(0.009, 0.55, 0.5, 1, (PARETO,))),
-        ("Pareto, very heavy", Kind(0.006, 1.45, 0.4, 1, (PARETO,))),
-        ("second order, very heavy", Kind(0.0015, 1.15, 0.4, 1, (BURR, FALLING))),
-        ("Burr", Kind(0.012, 0.57, 0.27, 2, (BURR,))),
-        ("falling", Kind(0.015, 0.4, 0.4, 1, (FALLING,))),
-        ("rising", Kind(0.01, 0.4, 0.35, 1, (RISING,))),
-        ("bell", Kind(0.029, 0.47, 0.27, 2, (CENTRED, SHOULDERED))),
-        ("light", Kind(0.008, 0.9, 0.8, 1, (LIGHT,))),
-        ("cut off", Kind(0.015, 0.7, 0.85, 1, (PARETO, BURR), CUT_OFF)),
-        ("spliced", Kind(0.035, 0.42, 0.55, 8, (PARETO,), spliced=True)),
-        ("spliced, ending", Kind(0.012, 0.6, 0.65, 3, (PARETO,), END, spliced=True)),
-        ("shifted", Kind(0.01, 0.48, 0.45, 6, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
-        ("shifted, light", Kind(0.011, 0.12, 1.2, 3, (PARETO, LIGHT), CUT_OFF, shifted=True)),
+        ("real", Kind(0.10, 1.1, 0.28, 3, bend=TAPER)),
+        ("real, straying", Kind(0.725, 0.9, 0.22, 7, bend=TAPER, stray=1.6)),
+        ("real, ending", Kind(0.07, 1.15, 0.2, 7, bend=END, stray=1.5)),
+        ("Pareto", Kind(0.013, 0.88, 0.44, 2, (PARETO,))),
+        ("second order, very heavy", Kind(0.0018, 1.1, 0.35, 1, (BURR, FALLING, CENTRED))),
+        ("Burr", Kind(0.011, 0.64, 0.25, 2, (BURR,))),
+        ("falling", Kind(0.004, 0.35, 0.45, 1, (FALLING,))),
+        ("rising", Kind(0.005, 0.55, 0.35, 1, (RISING,))),
+        ("bell", Kind(0.01, 0.36, 0.32, 2, (CENTRED, SHOULDERED))),
+        ("light", Kind(0.003, 0.6, 0.85, 1, (LIGHT,))),
+        ("cut off", Kind(0.009, 0.55, 0.85, 1, (PARETO, BURR), CUT_OFF)),
+        ("spliced", Kind(0.034, 0.54, 0.3, 8, (PARETO,), spliced=True)),
+        ("spliced, ending", Kind(0.005, 0.65, 0.8, 3, (PARETO,), END, spliced=True)),
+        ("shifted", Kind(0.01, 0.53, 0.4, 6, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
+        ("shifted, light", Kind(0.004, 0.15, 1.25, 3, (PARETO, LIGHT), CUT_OFF, shifted=True)),
     )
     real: RealTails = RealTails()  # noqa: RUF009
     splice: Splice = Splice()  # noqa: RUF009
@@ -157,17 +156,18 @@ class Prior:
     surprise: float = 7.0
     surprise_range: float = 3.0
     # Values this close to the largest, as a share of the tail's range, suggest that the law ends there.
-    # With t of them that has the probability most * t^2 / (t^2 + half^2): never so high as to close the
+    # With t of them that has the probability most * t^3 / (t^3 + half^3): never so high as to close the
     # upper limit.
     cap_closeness: float = 1e-3
     cap_most: float = 0.6
     cap_half: float = 5.0
 
-    # Scored: the mean's estimate exceeds the sample's by at most this many of the tail's naive standard
-    # errors. That bounds the loss when the tail stops just beyond the sample, which no data can show.
-    most_added: float = 0.45
-    # To that end an estimate may be a lower quantile of its draws than the median, but none below this.
-    least_level: float = 0.15
+    # Scored: the mean's estimate is the median of its draws, less this multiple of the amount by which the
+    # upper quartile is further from the median than the lower. That puts it near their mode.
+    towards_mode: float = 0.7
+    # Scored: it exceeds the sample's by at most this many of the tail's naive standard errors. That bounds
+    # the loss when the tail stops just beyond the sample, which no data can show.
+    most_added: float = 0.6
 
 
 PRIOR = Prior()

@@ -45,7 +45,7 @@ class Remarks:
             if kind not in self._found:
                 text = text if isinstance(text, str) else text(int(np.argmax(where)))
                 self._found[kind] = text, warns, np.zeros(self.shape, dtype=bool)
-            self._found[kind][2].reshape(-1)[self.rows] |= where
+            self._found[kind][2].reshape(-1)[self.rows] |= np.asarray(where, dtype=bool)
 
     def warn(self, kind: str, text: Text, where: ArrayLike = True) -> None:
         self.tell(kind, text, where, warns=True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..batch import OneAtATime
-from ..data.sample import MIN_SIZE, Sample
+from ..data.sample import MIN_SIZE, Flags, Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..tail.choice import apply_rule
@@ -26,14 +26,14 @@ _KEPT_ROOTS = 40
 
 
 class Survey(NamedTuple):
-    """``count`` values lie beyond the ``origin``; it is 0 where the side is not modelled.
+    """``size`` values lie beyond the ``origin``; it is 0 where the side is not modelled.
 
     In a share ``freedom`` of the draws the tail goes as far as the model takes it, and in the others only
     to ``end``. With the probability ``capped`` it ends at the largest value.
     """
 
     origin: Floats
-    count: Ints
+    size: Ints
     freedom: Floats
     end: Floats
     capped: Floats
@@ -42,13 +42,15 @@ class Survey(NamedTuple):
         return Survey._make(field[rows] for field in self)
 
     @property
-    def is_cut(self) -> Floats:
-        return np.asarray((self.count > 0) & ((self.freedom < 1) | (self.capped > 0)))
+    def is_cut(self) -> Flags:
+        return np.asarray((self.size > 0) & ((self.freedom < 1) | (self.capped > 0)))
 
 
 def survey(sample: Sample, tail: str, *, has_k: bool) -> dict[str, Survey]:
     """``tail`` names the sides, or with "auto" leaves out one that ends tamely towards 0."""
     kept = min(sample.n, int(_KEPT_ROOTS * math.sqrt(sample.n)))
+    if (sample.lowest >= 0).all() and tail != "left":
+        sample.largest("right", kept)  # the sample remembers them, so the quartile costs no pass of its own
     surveys = {}
     for name, freedom in _freedoms(sample, kept // 4 + 1).items():
         wanted = tail in (name, "both") or (tail == "auto" and freedom.any())
@@ -103,7 +105,7 @@ def _capped(sample: Sample, name: str, top: Floats) -> Floats:
     below = top[:, :1] - top[:, 1 : PRIOR.replaced[0]]
     closeness = PRIOR.cap_closeness * below[:, -1:] + 1e-12 * np.abs(top[:, :1]) + 1e-300
     ties = np.maximum(1 - below / closeness, 0).sum(axis=1) * sample.exact(name, 1)
-    return np.asarray(PRIOR.cap_most * ties**2 / (ties**2 + PRIOR.cap_half**2))
+    return np.asarray(PRIOR.cap_most * ties**3 / (ties**3 + PRIOR.cap_half**3))
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ class Side:
     def of(
         cls, sample: Sample, name: str, survey: Survey, ks: Mapping[str, int | str] | None, notes: Notes
     ) -> Self:
-        count = int(survey.count[0])
+        count = int(survey.size[0])
         k = _k(sample, name, count, survey.origin[0], ks[name] if ks else None, notes)
         # These limits leave the other side room for its own.
         room = min(sample.n // 3, sample.fit_limit(name) - 1)

@@ -47,25 +47,25 @@ def gamma_over_mean(shape: Singles | float, normal: Singles) -> Singles:
 class Numbers(NamedTuple):
     """One side's random numbers, with the draws along the last axis."""
 
-    model: Ints  # the stratum of the posterior over the models
+    stratum: Ints  # of the posterior over the models
     factor: Singles  # these three are normal
     share: Floats
     widths: Singles
-    free: Floats  # these two are uniform
+    free: Floats  # these three are uniform
     capped: Floats
+    in_run: Floats  # by stratum, not by draw
 
 
 @cache
 def numbers_for(side: str) -> Numbers:
     """The left side's are the right's reversed: the two are independent, and a mirror gives the mirror."""
-    points = strata(DRAWS, 1, seed=10)[:: 1 if side == "right" else -1, 0]
-    lattice = np.outer([pow(_MULTIPLIER, j, DRAWS) for j in range(5 + _MOST_BINS)], points) % DRAWS
+    powers = [pow(_MULTIPLIER, j, DRAWS) for j in range(6 + _MOST_BINS)]
     # Unshifted, the lattice has a point that is the most extreme in every coordinate.
-    lattice = (lattice + strata(DRAWS, 1, seed=3)[: len(lattice)]) % DRAWS
-    normal, uniform = normal_scores(DRAWS)[lattice[1:-2]], uniform_scores(DRAWS)[lattice[-2:]]
-    return Numbers(
-        lattice[0], normal[0].astype(np.float32), normal[1], normal[2:, None].astype(np.float32), *uniform
-    )
+    lattice = (np.outer(powers, np.arange(DRAWS)) + strata(DRAWS, 1, seed=3)[: len(powers)]) % DRAWS
+    stratum = strata(DRAWS, 1, seed=10)[:: 1 if side == "right" else -1, 0]
+    uniform, normal = uniform_scores(DRAWS)[lattice], normal_scores(DRAWS)[lattice[:, stratum]]
+    singles, (free, capped) = normal.astype(np.float32), uniform[-2:, stratum]
+    return Numbers(stratum, singles[1], normal[3], singles[4:-2, None], free, capped, uniform[2])
 
 
 @cache

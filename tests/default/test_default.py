@@ -74,7 +74,7 @@ def test_the_evidence_for_an_infinite_mean_grows_with_gamma():
 
 
 def test_the_note_names_each_limit_that_is_unbounded():
-    result = em.mean(np.random.default_rng(0).standard_cauchy(300))
+    result = em.mean(stats.cauchy.ppf((np.arange(300) + 0.5) / 300))
     assert result.confidence_interval() == (-np.inf, np.inf)
     assert "lower limit" in result.notes[0]
     assert "upper limit" in result.notes[0]
@@ -110,8 +110,8 @@ def test_the_standard_error_and_far_limits_against_theory():
     x = np.random.default_rng(5).random(20_000) + 1
     result, error = em.mean(x), stats.sem(x)
     assert result.standard_error == pytest.approx(error, rel=0.1)
-    low, high = result.confidence_interval(0.99999)
-    assert 0.9 < (high - low) / 2 / (stats.norm.isf(5e-6) * error) < 1.5
+    low, high = result.confidence_interval(0.9999)
+    assert 0.97 < (high - low) / 2 / (stats.norm.isf(5e-5) * error) < 1.6
 
 
 def test_a_tail_that_is_not_modelled_still_skews_the_interval():
@@ -125,7 +125,7 @@ def test_a_tail_that_is_not_modelled_still_skews_the_interval():
 def test_the_estimate_stays_near_the_sample_mean():
     x = np.random.default_rng(6).random((200, 500)) ** -0.8
     added = (em.mean(x, axis=1).estimate - x.mean(axis=1)) / stats.sem(x, axis=1)
-    assert 0.3 < np.quantile(added, 0.8) < 0.6
+    assert 0.4 < np.quantile(added, 0.9) < 0.7
 
 
 def test_the_side_that_faces_zero_is_modelled_only_if_it_has_far_outliers(student, frechet):

@@ -37,7 +37,9 @@ def test_a_models_weight_against_quadrature_over_its_factor():
     exposures, a = (bins.rises * bins.at_risk)[:, 0], PRIOR.factor_events
 
     def log_weight(model):
-        variances = 1 / bins.events + models.misfit[bins.cells, model // BLOCK] + bins.doubt[:, 0]
+        variances = (
+            1 / bins.events + models.misfit[bins.cells, models.setting[model // BLOCK]] + bins.doubt[:, 0]
+        )
         factors = np.geomspace(0.05, 20, 2000)[:, None]
         means = bins.events * models.slopes[bins.cells, model] * factors
         densities = stats.gamma.pdf(exposures, 1 / variances, scale=means * variances).prod(axis=1)
@@ -45,7 +47,8 @@ def test_a_models_weight_against_quadrature_over_its_factor():
         return np.log(trapezoid(densities, factors[:, 0])) + models.log_prior[model // BLOCK]
 
     found = Posterior.of(bins).log_weights[0]
-    chosen = np.flatnonzero(~np.repeat(models.shifted, BLOCK) & (found > found.max() - 12))[::60]
+    unshifted = np.repeat(models.typical_slopes[0, models.setting] == 0, BLOCK)
+    chosen = np.flatnonzero(unshifted & (found > found.max() - 12))[::60]
     assert len(set(chosen // BLOCK)) > 10
     assert np.ptp(found[chosen] - [log_weight(model) for model in chosen]) < 1e-3
 
