@@ -1,16 +1,17 @@
 """Measure the coverage of 95% intervals on laws with known truth, and print Markdown tables.
 
-python benchmarks/interval_coverage.py {mean,off-model,risk,index} [--replicates 1000] [--jobs 2]
+python benchmarks/interval_coverage.py {mean,off-model,hard,risk,index,default-index} [--replicates 1000]
 """
 
 import argparse
 import warnings
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from off_model_laws import KnownMean, changed, known, off_model_laws
+from off_model_laws import KnownMean, changed, hard_cases, known, off_model_laws
 from scipy import special, stats
 
 import evtmean as em
@@ -26,20 +27,22 @@ def markdown(table: pd.DataFrame) -> str:
 
 def score_mean(law: KnownMean, n: int, method: str, replicates: int, seed: int) -> dict[str, float]:
     warnings.simplefilter("ignore", em.EvtmeanWarning)
-    rng, rows = np.random.default_rng(seed), []
-    for _ in range(replicates):
-        x = law.draw(rng, n)
-        result = em.mean(x, method=method)
-        rows.append((result.estimate, *result.confidence_interval(), x.mean()))
-    estimate, low, high, sample_mean = np.array(rows).T
+    rng, batches, size = np.random.default_rng(seed), [], max(2_000_000 // n, 1)
+    for start in range(0, replicates, size):
+        x = law.draw(rng, n * min(size, replicates - start)).reshape(-1, n)
+        x = x[np.ptp(x, axis=1) > 0]  # a constant sample is refused
+        result = em.mean(x, method=method, axis=1)
+        batches.append((result.estimate, *result.confidence_interval(), x.mean(axis=1)))
+    estimate, low, high, sample_mean = np.hstack(batches)
     with np.errstate(divide="ignore", invalid="ignore"):
         widths = np.where(low > 0, law.mean / low - law.mean / high, np.inf)
+        error = np.median(np.abs(estimate - law.mean)) / np.median(np.abs(sample_mean - law.mean))
     return {
         "coverage": np.mean((low <= law.mean) & (law.mean <= high)),
         "one-sided miss": max(np.mean(high < law.mean), np.mean(low > law.mean)),
         "width": np.median(widths),
         "unbounded": np.mean(np.isinf(low) | np.isinf(high)),
-        "error": np.median(np.abs(estimate - law.mean)) / np.median(np.abs(sample_mean - law.mean)),
+        "error": error,
     }
 
 
@@ -95,6 +98,24 @@ def off_model_table(options: argparse.Namespace) -> None:
     print(markdown(scores[["coverage", "error"]].unstack(sort=False)))
 
 
+def hard_table(options: argparse.Namespace) -> None:
+    scores = [score_cells({name: law}, sizes, "auto", options) for name, (law, sizes) in hard_cases().items()]
+    print(markdown(pd.concat(scores)[["coverage", "unbounded"]]))
+
+
+def default_index_table(options: argparse.Namespace) -> None:
+    warnings.simplefilter("ignore", em.EvtmeanWarning)
+    laws = {name: (law, g) for g in (0.35, 0.6, 0.75) for name, law in power_laws(g).items()}
+    laws |= {f"Student {df}": (known(Student(df)), 1 / df) for df in (2, 3, 4, 6)}
+    rng, rows = np.random.default_rng(options.seed), {}
+    for (name, (law, gamma)), n in product(laws.items(), (400, 2000, 6000)):
+        x = law.draw(rng, n * options.replicates).reshape(-1, n)
+        low, high = em.tail_index(x, method="auto", axis=1).confidence_interval()
+        rows[name, n] = np.mean((low <= gamma) & (gamma <= high)), np.median(high - low)
+    table = pd.DataFrame(rows, index=["coverage", "width"]).T.rename_axis(["law", "n"])
+    print(markdown(table.unstack(sort=False)))
+
+
 def coverage_of(options: argparse.Namespace, laws: dict, estimators: dict, **measure: object) -> None:
     warnings.simplefilter("ignore", em.EvtmeanWarning)
     settings = {"replicates": options.replicates, "rng": options.seed, "n_jobs": options.jobs}
@@ -140,7 +161,14 @@ def index_tables(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    tables = {"mean": mean_tables, "off-model": off_model_table, "risk": risk_tables, "index": index_tables}
+    tables = {
+        "mean": mean_tables,
+        "off-model": off_model_table,
+        "hard": hard_table,
+        "default-index": default_index_table,
+        "risk": risk_tables,
+        "index": index_tables,
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", choices=tables)
     parser.add_argument("--replicates", type=int, default=1000)

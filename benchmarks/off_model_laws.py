@@ -102,3 +102,25 @@ def off_model_laws() -> dict[str, KnownMean]:
         "two tails: stable 1.5, skew 0.5": known(Stable(1.5, 0.5)),
         "dipping: size of stable 1.7": changed(Stable(1.7), np.abs, 2 / np.pi * special.gamma(1 - 1 / 1.7)),
     }
+
+
+def hard_cases() -> dict[str, tuple[KnownMean, tuple[int, ...]]]:
+    """Laws and sizes at which a prior that expects tails to bend down could do harm, or be of no use."""
+    zero, fast, slow = (
+        KnownMean(lambda rng, n: np.zeros(n), 0.0),
+        *(known(stats.lognorm(0.3, scale=np.exp(centre))) for centre in (3, 6)),
+    )
+    return {
+        **{f"Pareto {gamma}": (known(Pareto(gamma)), (200, 1000)) for gamma in (0.9, 1.1, 1.5)},
+        "Fréchet 1.1": (known(Frechet(1.1)), (200, 1000)),
+        "Lomax 1.1": (known(stats.lomax(1 / 1.1)), (200, 1000)),
+        "normal": (known(stats.norm()), (30,)),
+        "1% in a slow mode": (mixed(0.01, slow, fast), (2000,)),
+        **{
+            f"{expected} lognormal values among zeros": (
+                mixed(expected / 500, known(stats.lognorm(1)), zero),
+                (500,),
+            )
+            for expected in (2, 5)
+        },
+    }

@@ -5,6 +5,7 @@ python benchmarks/speed.py [WORD ...]    only the rows whose names hold one of t
 The floor is NumPy's sort, log and cumsum of the same data. The peer, tailestim, is the extra `bench`.
 """
 
+import os
 import subprocess
 import sys
 import time
@@ -22,13 +23,19 @@ import evtmean as em
 Work = Callable[[], object]
 
 
+def cpu_time() -> float:
+    """Of this process and its children, so that other work on the machine counts little."""
+    children = os.times()
+    return time.process_time() + children.children_user + children.children_system
+
+
 def ratio(work: Work, reference: Work, repeats: int = 9) -> float:
     """Alternate the two, so that both meet the same machine, and compare their best times."""
     times = np.empty((repeats, 2))
     for repeat, which in np.ndindex(times.shape):
-        start = time.perf_counter()
+        start = cpu_time()
         (work, reference)[which]()
-        times[repeat, which] = time.perf_counter() - start
+        times[repeat, which] = cpu_time() - start
     return float(np.divide(*times.min(axis=0)))
 
 
@@ -38,6 +45,10 @@ def frechet(*shape: int) -> np.ndarray:
 
 def floor(x: np.ndarray) -> Work:
     return lambda: np.cumsum(np.log(np.sort(x)))
+
+
+def repeated(work: Work, times: int) -> Work:
+    return lambda: all(work() is not None for _ in range(times))
 
 
 def peak_memory(work: Work, x: np.ndarray) -> float:
@@ -86,7 +97,22 @@ def rows() -> Iterator[tuple[str, str, float, Callable[[], float]]]:
         name = f"mean path, {method}, n = 1e6"
         yield name, "floor", 6, to_floor(partial(em.mean_path, x, method=method))
         yield name, "direct sums (relative difference)", 1e-9, partial(path_error, x, method)
-    yield "default mean and interval, n = 1e6", "floor", 3, to_floor(partial(default, x))
+    yield "default mean and interval, n = 1e6", "floor", 0.6, to_floor(partial(default, x))
+    many = x.reshape(1000, 1000)
+    yield (
+        "default mean and interval, 1,000 samples of 1,000, axis=",
+        "floor",
+        25,
+        # The floor is repeated, so that the two take about as long and meet the same disturbances.
+        lambda: 20 * ratio(lambda: em.mean(many, axis=1).confidence_interval(), repeated(floor(many), 20), 5),
+    )
+    mixed, equal = ([x[:n] for n in sizes] for sizes in (range(100, 1900, 12), [1000] * 150))
+    yield (
+        "default mean and interval, 150 samples of 100 to 1,900",
+        "as many of 1,000",
+        1.5,
+        partial(ratio, lambda: [*map(default, mixed)], lambda: [*map(default, equal)], 3),
+    )
     bootstrap = partial(stats.bootstrap, (small,), np.mean, method="percentile", n_resamples=9999)
     yield (
         "default mean and interval, n = 1,000",

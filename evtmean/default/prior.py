@@ -101,8 +101,8 @@ class Prior:
         ("real, straying", Kind(0.725, 0.9, 0.22, 7, bend=TAPER, stray=1.6)),
         ("real, ending", Kind(0.07, 1.15, 0.2, 7, bend=END, stray=1.5)),
         ("Pareto", Kind(0.013, 0.88, 0.44, 2, (PARETO,))),
-        ("second order, very heavy", Kind(0.0018, 1.1, 0.35, 1, (BURR, FALLING, CENTRED))),
-        ("Burr", Kind(0.011, 0.64, 0.25, 2, (BURR,))),
+        ("second order, very heavy", Kind(0.0011, 1.15, 0.35, 1, (BURR, FALLING, CENTRED))),
+        ("Burr", Kind(0.011, 0.63, 0.21, 2, (BURR,))),
         ("falling", Kind(0.004, 0.35, 0.45, 1, (FALLING,))),
         ("rising", Kind(0.005, 0.55, 0.35, 1, (RISING,))),
         ("bell", Kind(0.01, 0.36, 0.32, 2, (CENTRED, SHOULDERED))),
@@ -140,7 +140,7 @@ class Prior:
     # The side that faces 0 is modelled in a share of the draws. That rises from none to all as its extreme
     # passes from one to the other fence, in interquartile ranges: beyond its quartile, or across 0.
     outlier_fences: tuple[float, float] = (3, 5)
-    crossing_fences: tuple[float, float] = (0, 0.5)
+    crossing_fences: tuple[float, float] = (0.05, 0.5)
 
     # Ties. No spacing counts as less than this share of a typical one, so one tie is weak evidence.
     least_spacing: float = 0.02

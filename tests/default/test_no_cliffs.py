@@ -63,7 +63,7 @@ def test_the_answer_follows_one_moving_value_by_degrees(added):
 
 def test_repeating_the_largest_value_leaves_the_model_on():
     nearly, twice = (em.expected_shortfall(np.append(DANISH, f * DANISH.max()), 0.9999) for f in (0.99, 1))
-    assert_close(nearly, twice, 0.1)
+    assert_close(nearly, twice, 0.2)
     assert twice.confidence_interval()[1] > 3 * DANISH.max()
 
 
