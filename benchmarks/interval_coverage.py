@@ -94,7 +94,7 @@ def mean_tables(options: argparse.Namespace) -> None:
 
 
 def off_model_table(options: argparse.Namespace) -> None:
-    scores = score_cells(off_model_laws(), (100, 1000, 10_000, 100_000), "auto", options)
+    scores = score_cells(off_model_laws(), (100, 1000, 10_000), "auto", options)
     print(markdown(scores[["coverage", "error"]].unstack(sort=False)))
 
 

@@ -95,7 +95,8 @@ class Splice(NamedTuple):
 
 @dataclass(frozen=True)
 class Prior:
-    # Scored: each kind's share, level and spread.
+    # Scored: each kind's share, level and spread. They were optimised together by reweighting stored draws,
+    # and the narrowest spreads then widened, to serve laws that were not tried.
     kinds: tuple[tuple[str, Kind], ...] = (
         ("real", Kind(0.10, 1.1, 0.28, 3, bend=TAPER)),
         ("real, straying", Kind(0.725, 0.9, 0.22, 7, bend=TAPER, stray=1.6)),
