@@ -31,7 +31,7 @@ class Picks(NamedTuple):
 
 
 class Posterior(NamedTuple):
-    """A model's factor is its ``scales`` over a gamma variable of mean 1, worth the ``events`` of its setting.
+    """A model's factor is its ``scales`` over a gamma variable of mean 1, worth its setting's ``events``.
 
     The first two arrays are by sample and model, and the others by sample and setting.
     """
