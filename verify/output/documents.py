@@ -61,7 +61,7 @@ def _entry(finding: Finding) -> dict[str, Any]:
     return {
         **{key: getattr(claim, key) for key in ("name", "source", "where", "what", "note", "recorded")},
         "printed": text(claim.printed),
-        "derived": None if finding.derived is sp.nan else text(finding.derived),
+        "derived": "undefined" if finding.derived is sp.nan else text(finding.derived),
         "domain": text(finding.domain),
         **{key: getattr(finding, key) for key in ("verdict", "basis", "passed")},
         "notes": list(finding.notes),
