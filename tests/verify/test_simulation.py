@@ -45,3 +45,26 @@ def test_a_slow_limit_is_not_contradicted(estimator, gamma):
     assert "not yet" in repr(result)
     with pytest.raises(em.InputError, match="inconclusive"):
         result.settled("variance")
+
+
+H, M2 = "log_moment(1)", "log_moment(2)"
+T = f"({H} - sqrt({M2}/2))/(sqrt({M2}/2) - (log_moment(3)/6)^(1/3))"
+KINDS = {
+    "bounded": (f"{H} + 1 - 1/(2 - 2*{H}^2/{M2})", {"domain": "gamma < 0"}, {"gamma": -0.5}),
+    "levels": (f"level_integral(at_level({H}, t), 1, 3)/2", {}, {}),
+    "rho": (f"3*({T} - 1)/({T} - 3)", {"rate": "sqrt(k)*A"}, {}),
+    "deep step": ("n/k * sample_mean(step(y - 1/2))", {}, {"gamma": 0.3}),
+    "weighted body": (f"weighted_body(step(0.1 - u)) + k/n*threshold/(1 - {H})", {}, {"gamma": 0.65}),
+    "censored": (f"kaplan_meier({H})", {"censoring": "0.9"}, {}),
+    "truncated": (H, {"truncation": "1/5"}, {}),
+    "pairs": (H, {"tail_copula": "min(s/2, t)/2"}, {}),
+    "groups": (H, {"tail_copula": "2*min(s, t)"}, {}),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_law_is_simulated(kind):
+    estimator, model, point = KINDS[kind]
+    result = v.asymptotics(estimator, **model).simulate(k=500, runs=400, **{"gamma": 0.5} | point)
+    assert result.agrees
+    assert not result.simulated["variance"].supports(2 * result.derived["variance"])

@@ -18,6 +18,8 @@ from ..evaluation.ranked import Ranked
 VALUES_PER_BATCH = 2_000_000
 # a(n/k) / U(n/k) when gamma <= 0, where it tends to 0.
 _SMALL_SCALE = 1e-6
+# The step of the difference that stands for a derivative at rho = 0.
+_SMALL_RHO = 1e-4
 # A block of ranks is this share of its first rank. The error of its midpoint is of the order of the square.
 _BLOCK = 0.004
 _DEEP_BLOCK = 0.02
@@ -47,7 +49,7 @@ class Design:
         return self.gamma
 
     def _bend(self, x: Numbers) -> Numbers:
-        return np.exp(self.a * (np.maximum(x, 1 / self.depth) ** self.rho - 1) / self.rho)
+        return np.exp(self.a * scipy.special.boxcox(np.maximum(x, 1 / self.depth), self.rho))
 
     def sample(self, x: Floats) -> Floats:
         return np.asarray(x**self.gamma * self._bend(x) if self.a else x**self.gamma)
@@ -93,9 +95,9 @@ class AnyIndex(Design):
     def sample(self, x: Floats) -> Floats:
         excess = scipy.special.boxcox(x, self.gamma)
         if self.a:
-            held = np.maximum(x, 1 / self.depth)
-            bent, plain = (scipy.special.boxcox(held, c) for c in (self.gamma + self.rho, self.gamma))
-            excess = excess + self.a * (bent - plain) / self.rho
+            held, rho = np.maximum(x, 1 / self.depth), self.rho or -_SMALL_RHO
+            bent, plain = (scipy.special.boxcox(held, c) for c in (self.gamma + rho, self.gamma))
+            excess = excess + self.a * (bent - plain) / rho
         return np.asarray(1 + self.tail_scale * excess)
 
 
@@ -165,7 +167,12 @@ class Draws:
             ranks = np.union1d(_geometric(1, depth, _BLOCK), np.add.outer(self.cuts, [0, 1]))
             return np.asarray(ranks[ranks > 0])
         single = np.arange(1.0, min(2 * depth, n) + 1 if self.whole else depth + 1)
-        return np.union1d(single, _geometric(single[-1], n, _DEEP_BLOCK)) if self.whole else single
+        if not self.whole:
+            return single
+        # A step may lie as deep as the bend goes. So far, a block is small beside its rank's own noise.
+        last = min(max(self.design.depth * self.design.k, single[-1]), n)
+        fine = np.rint(np.arange(single[-1] ** 0.5, last**0.5, 0.1) ** 2)
+        return np.unique(np.concatenate([single, fine, _geometric(last, n, _DEEP_BLOCK)]))
 
     @cached_property
     def _middles(self) -> Floats:
@@ -205,7 +212,7 @@ class Draws:
         self, design: Design, weight: Callable[[float], float], shares: Callable[[Ranked], Floats]
     ) -> float:
         """Return a measure's true value, with the deep values in the same blocks as a sample's."""
-        first = int(np.searchsorted(np.diff(self.ranks, prepend=0), 2))
+        first = np.count_nonzero(self.ranks == np.arange(1, len(self.ranks) + 1))
         exact = Ranked(design.n, design.sample(design.k / (self._middles - 0.5)), self.ranks)
         deep = shares(exact)[first:] @ exact.values[first:]
         return design.measure(weight, self.ranks[first - 1] / design.n) + float(deep)

@@ -27,7 +27,7 @@ _USUAL, _FOR_THE_BODY, _FOR_A_WEIBULL_TAIL = 50, 10**12, 10**100
 # At the rate sqrt(k) A, A must be small and that product large.
 _SMALL_A, _HUGE_K = 0.01, 10**10
 # A sample mean with a kink feels the second order down to the kink, which may lie below the threshold.
-_DEPTH_OF_A_SAMPLE_MEAN = 8
+_DEPTH_OF_A_SAMPLE_MEAN = 30
 _SMALLER = 16
 _OF_THE_DESIGN = {fraction, k, A, U, tail_scale, mu}
 
@@ -43,7 +43,7 @@ class Trial:
         model, finite = law.model, law.finite
         point = _point(law, parameters)
         named = {symbol.name: float(value) for symbol, value in point.items()}
-        second = real_number(named["rho"], "rho", high=0)
+        second = real_number(named["rho"], "rho", high=0, closed="high")
         if not law.domain.xreplace(point):
             raise InputError(f"The law holds only for {law.domain}, which {parameters} is outside.")
         kind, ratio, index = Design, _USUAL, named.get("gamma", 0.0)
