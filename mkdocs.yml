@@ -39,11 +39,13 @@ plugins:
 nav:
   - index.md
   - Tutorials:
+      - price-a-layer.md
+      - read-an-ab-test.md
       - check-a-formula.md
       - cross-check-with-r.md
       - prototype-an-estimator.md
   - Estimating:
-      - which-method.md
+      - kinds-of-data.md
       - default-method.md
       - estimators.md
       - coverage.md
@@ -58,6 +60,7 @@ nav:
   - Reference:
       - api.md
       - verify.md
+      - catalogue.md
       - coming-from-r.md
       - studies.md
       - speed.md
