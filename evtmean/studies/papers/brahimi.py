@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from ...arrays import Floats
+from ...measures.index import tail_index
 from ...measures.risk import two_sided_deviation
-from ...tail.index import tail_index
 from ..laws import Stable
 from ..simulation import simulate
 from .result import Reproduction

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from ...arrays import Floats, Numbers
-from ...tail.index import tail_index
+from ...measures.index import tail_index
 from ..laws import Frechet
 from ..simulation import simulate
 from .result import Reproduction
