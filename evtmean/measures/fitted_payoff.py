@@ -26,7 +26,7 @@ from .body import Body
 from .curve_law import Change, CurveLaw, tilted, turns_back
 from .empirical import BinomialUncertainty
 from .fitted_tail import root_sum_of_squares
-from .payoffs import Payoff
+from .payoffs import Payoff, from_log_odds, log_odds
 from .weights import MEAN
 
 # A payoff that can reach this multiple of its mean has, to six digits, the interval of one with no end.
@@ -182,12 +182,7 @@ class PayoffUncertainty(Spread):
 
     def _combined(self, limits: Sequence[Reals], direction: int) -> Reals:
         """Add the distances in quadrature, in log odds. From an end of the range, take the furthest."""
-
-        def odds(value: Reals) -> Reals:
-            value = np.clip(value, 0, self.most)
-            return np.log(value) - (np.log1p(-value / self.most) if np.isfinite(self.most) else 0.0)
-
-        centre = odds(self.estimate)
-        moved = centre + direction * root_sum_of_squares([odds(limit) - centre for limit in limits])
+        centre = log_odds(self.estimate, self.most)
+        reach = root_sum_of_squares([log_odds(limit, self.most) - centre for limit in limits])
         furthest = np.clip(reduce(np.fmax if direction > 0 else np.fmin, limits), 0, self.most)
-        return np.where(np.isfinite(centre), 1 / (np.exp(-moved) + 1 / self.most), furthest)
+        return np.where(np.isfinite(centre), from_log_odds(centre + direction * reach, self.most), furthest)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import scalar_or_array
+from ..arrays import Reals, scalar_or_array
 from ..batch import Outcome
 from ..data.sample import MIN_SIZE, Sample
 from ..notes import Notes
@@ -17,13 +17,43 @@ from ..tail.fits import ParetoFit
 from ..tail.fitter import Fitter
 from ..tail.methods import Method
 from ..tail.statistics import Tail
+from ..uncertainty import Limits, Spread, Uncertainty, around
 from .approach import Fitting
 from .empirical import empirical, share_above
 from .estimation import Measure, estimate_measure, for_each, measure_path
 from .fitted_payoff import mean_payoff
-from .payoffs import Exceeds, Layer, Payoff
+from .payoffs import Exceeds, Layer, Payoff, from_log_odds, log_odds
 from .risk import RISK_FITS
 from .weights import MEAN
+
+# Real tails have bumps, which average out in a mean but not at one level. So where few values reach a level
+# the default's interval is stretched, by up to this share; not at all from this many values on. The share is
+# what brought the least covered real populations to about 0.90 (`benchmarks/levels.py`).
+_MOST_STRETCH, _AMPLE = 0.35, 30
+
+
+@dataclass(frozen=True)
+class _Stretched(Spread):
+    """An interval whose limits lie ``factor`` times as far from the estimate, in log odds."""
+
+    estimate: Reals
+    inner: Uncertainty
+    factor: Reals
+    most: float
+    subject = "a layer or a probability"
+
+    @property
+    def standard_error(self) -> Reals:
+        return np.multiply(self.factor, self.inner.standard_error)
+
+    def skewed(self, level: float) -> Limits:
+        centre = log_odds(self.estimate, self.most)
+
+        def stretched(limit: Reals) -> Reals:
+            moved = from_log_odds(centre + self.factor * (log_odds(limit, self.most) - centre), self.most)
+            return np.where(np.isfinite(centre) & (self.factor > 1), moved, limit)
+
+        return around(self.estimate, *map(stretched, self.inner.limits(level, "skewed")))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +78,17 @@ class _MeanPayoff(Measure):
         return mean_payoff(self.payoff, tails, fits, self.quantity, notes)
 
     def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
-        fit, payoff = fitting.model(tail), self.payoff
+        fit, payoff, sample = fitting.model(tail), self.payoff, fitting.sample
         if isinstance(payoff, Exceeds):
-            return fit.exceedance(payoff.low, notes)
-        return fit.layer_outcome(payoff.low, payoff.high, self.quantity, notes)
+            outcome, most = fit.exceedance(payoff.low, notes), 1.0
+        else:
+            outcome = fit.layer_outcome(payoff.low, payoff.high, self.quantity, notes)
+            most = min(payoff.most, sample.bound[1] - payoff.low)
+        if payoff.most == math.inf:
+            return outcome
+        reaching = np.minimum(sample.count("right", payoff.low), sample.count("left", payoff.high))
+        factor = 1 + _MOST_STRETCH * np.maximum(1 - reaching / _AMPLE, 0)
+        return replace(outcome, uncertainty=_Stretched(outcome.estimate, outcome.uncertainty, factor, most))
 
     def empirical(self, sample: Sample, notes: Notes) -> Outcome:
         notes.warn(

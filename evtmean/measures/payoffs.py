@@ -68,3 +68,13 @@ class Exceeds:
 
 
 Payoff = Layer | Exceeds
+
+
+def log_odds(mean: Reals, most: float) -> Reals:
+    """Map the range of a payoff's mean onto the line. With no ``most``, this is the log."""
+    mean = np.clip(mean, 0, most)
+    return np.subtract(np.log(mean), np.log1p(-mean / most) if np.isfinite(most) else 0.0)
+
+
+def from_log_odds(odds: Reals, most: float) -> Reals:
+    return np.divide(1, np.exp(-odds) + np.divide(1, most))

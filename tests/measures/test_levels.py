@@ -148,3 +148,12 @@ def test_named_fits_cover_on_a_pareto_law(method):
 def test_a_bad_layer_is_refused(frechet, arguments):
     with pytest.raises(em.InputError, match=r"attachment|limit"):
         em.layer_premium(frechet, *arguments)
+
+
+def test_the_default_covers_a_level_on_a_tail_with_a_bump():
+    # One value in 300 comes from a law 30 times as large, as large claims of another kind do.
+    rng, level = np.random.default_rng(6), 60.0
+    x = rng.lognormal(0, 1, (200, 400)) * np.where(rng.random((200, 400)) < 1 / 300, 30, 1)
+    truth = (299 * stats.norm.sf(np.log(level)) + stats.norm.sf(np.log(level / 30))) / 300
+    low, high = em.exceedance_probability(x, level, axis=1).confidence_interval()
+    assert np.mean((low <= truth) & (truth <= high)) >= 0.9
