@@ -35,6 +35,7 @@ _RHO = Range(-0.2, -2.5, log=True)
 PARETO = Family(shapes.pareto, {})
 BURR = Family(shapes.second_order, {"size": Range(1, 1), "rho": _RHO})
 FALLING = Family(shapes.second_order, {"size": Range(0, 1), "rho": _RHO})
+SETTLING = Family(shapes.second_order, {"size": Range(0.6, 1), "rho": Range(-1, -2.5, log=True)})
 RISING = Family(
     shapes.rising, {"start": Range(0.1, 0.65), "onset": Range(0.5, 5.5), "rate": Range(0.6, 3, log=True)}
 )
@@ -44,7 +45,7 @@ SHOULDERED = Family(
 )
 LIGHT = Family(shapes.light, {"offset": Range(0.01, 1, log=True), "power": Range(0.3, 1.3)})
 # Three ways to bend down: slowly and far out; to an end far out; and to an end anywhere.
-TAPER = Family(shapes.bend, {"onset": Range(6, 12), "rate": Range(0.4, 1.2), "floor": Range(0, 0.5)})
+TAPER = Family(shapes.bend, {"onset": Range(6, 12), "rate": Range(0.4, 1.2), "floor": Range(0, 0.4)})
 END = Family(shapes.bend, {"onset": Range(5, 11), "rate": Range(1, 2), "floor": Range(0, 0)})
 CUT_OFF = Family(shapes.bend, {"onset": Range(-1, 10), "rate": Range(0.7, 1.5), "floor": Range(0, 0)})
 
@@ -95,15 +96,15 @@ class Splice(NamedTuple):
 
 @dataclass(frozen=True)
 class Prior:
-    # Scored: each kind's share, level and spread. They were optimised together by reweighting stored draws,
-    # and the narrowest spreads then widened, to serve laws that were not tried.
+    # Scored: each kind's relative share, level and spread. They were optimised together by reweighting
+    # stored draws, and the narrowest spreads then widened, to serve laws that were not tried.
     kinds: tuple[tuple[str, Kind], ...] = (
         ("real", Kind(0.10, 1.1, 0.28, 3, bend=TAPER)),
         ("real, straying", Kind(0.725, 0.9, 0.22, 7, bend=TAPER, stray=1.6)),
         ("real, ending", Kind(0.07, 1.15, 0.2, 7, bend=END, stray=1.5)),
         ("Pareto", Kind(0.013, 0.88, 0.44, 2, (PARETO,))),
         ("second order, very heavy", Kind(0.0011, 1.15, 0.35, 1, (BURR, FALLING, CENTRED))),
-        ("Burr", Kind(0.011, 0.63, 0.21, 2, (BURR,))),
+        ("Burr", Kind(0.014, 0.65, 0.18, 2, (BURR, SETTLING))),
         ("falling", Kind(0.004, 0.35, 0.45, 1, (FALLING,))),
         ("rising", Kind(0.005, 0.55, 0.35, 1, (RISING,))),
         ("bell", Kind(0.01, 0.36, 0.32, 2, (CENTRED, SHOULDERED))),
