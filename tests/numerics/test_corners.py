@@ -1,0 +1,51 @@
+"""Corners of the numerics where a planted error passed the other tests."""
+
+import dask.array as da
+import numpy as np
+import pytest
+
+import evtmean as em
+from evtmean.data.sample import Sample
+from evtmean.data.serial import _spectra
+from evtmean.default.sides import _k
+from evtmean.measures.curve_law import _integral
+from evtmean.notes import Notes
+from evtmean.tail.fits import Term
+
+pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
+
+
+def test_a_layer_that_starts_among_the_values_that_a_scan_does_not_keep():
+    x = (np.random.default_rng(0).exponential(size=60_000) ** -0.4).round(2)
+    scanned, held = (
+        em.layer_premium(data, np.median(x), np.inf, method="weissman", k=200)
+        for data in (da.from_array(x, chunks=25_000), x)
+    )
+    assert scanned.estimate == pytest.approx(held.estimate, rel=1e-9)
+    assert scanned.confidence_interval() == pytest.approx(held.confidence_interval(), rel=1e-6)
+
+
+def test_an_index_of_exactly_one_has_no_finite_integral():
+    """The curve is -log(s)/s, whose terms would give infinity times zero."""
+    with np.errstate(all="ignore"):
+        assert _integral([Term(-1.0, 1.0, 1)], np.float64(0), np.float64(np.inf)) == np.inf
+
+
+def test_a_rule_for_k_sees_the_distances_from_the_default_s_origin(student):
+    x, origin = student + 3, 3.0
+    beyond = x[x > origin] - origin
+    assert _k(Sample(x), "right", len(beyond), origin, "amse", Notes()) == em.tail_index(beyond, k="amse").k
+
+
+def test_the_spectra_of_dependence_are_those_of_an_autoregression():
+    """For f(j) = 1 + b / (1 + (j/c)^2), b / (f - 1) - 1 is proportional to j^2."""
+    inverse_shapes, _, at_zero = _spectra(16)
+    growth = (at_zero[1:, None] - 1) / (1 / inverse_shapes[1:] - 1) - 1
+    assert np.allclose(growth / growth[:, :1], np.arange(1, 17) ** 2)
+
+
+def test_refusals_name_what_is_refused(frechet):
+    with pytest.raises(em.InputError, match="bound"):
+        em.Data(frechet, bound=("low", None))
+    with pytest.raises(em.InputError, match="method='cml'"):
+        em.mean_path(em.Data(frechet, censored=frechet > 5), method="cml")
