@@ -18,7 +18,7 @@ from .model import Model, Setting
 from .numerical import evaluated, outermost_integrals
 from .pieces import KINKED
 from .statistics import Implicit, Root, TrueValue
-from .symbols import A, B, Expr, by_name, exact, k, negative_gamma, parameters_of, u
+from .symbols import A, B, Expr, U, by_name, exact, k, negative_gamma, parameters_of, tail_scale, u
 
 
 class SecondOrder(NamedTuple):
@@ -134,7 +134,14 @@ class Expansion:
     def in_the_limit(self, form: Expr) -> Expr:
         """Return a form of the user's with its sequences sent to their limits, if it has one."""
         expander = self._expander
-        end = expander.end(expander.in_sequences(form))
+        form, epsilon = expander.in_sequences(form), sp.Dummy(positive=True)
+        if expander.light and not (ratio := expander.tidy(form.xreplace({tail_scale: epsilon * U}))).has(U):
+            form = (
+                end
+                if (end := Growth(epsilon, expander.derivation.domain).limit(ratio)).is_finite is not False
+                else form
+            )
+        end = expander.end(form)
         return form if end is None or end is sp.zoo else end
 
     @cached_property
@@ -237,7 +244,11 @@ class Expansion:
             steps += [
                 Step(f"Statistic {name}", statistic),
                 Step(f"  {name}, integrated along that curve, tends to", derivation.term(statistic)),
-                Step(f"  the derivative of {name} in A", derivation.term(statistic, A)),
+                *(
+                    []
+                    if self.bias is sp.nan
+                    else [Step(f"  the derivative of {name} in A", derivation.term(statistic, A))]
+                ),
                 Step(f"  the estimator's derivative in {name}", jet.gradient[statistic]),
             ]
         steps += [
@@ -247,26 +258,33 @@ class Expansion:
         ]
         if self.scale != 1:
             steps.append(Step("The unit of the bias and of the standard deviation", self.scale))
-        steps += [Step("The limit", self.limit), Step("The bias, by the chain rule", self.bias)]
+        steps += [Step("The limit", self.limit)]
+        steps += [Step("The bias, by the chain rule", self.bias)] * (self.bias is not sp.nan)
         steps += [Step("The variance, by the delta method", self.variance)] * expander.with_variance
         return [step._replace(value=step.value.xreplace(expander.sequences.back)) for step in steps]
 
 
 def expand(
-    expression: Expr, domain: Any = None, setting: Setting | None = None, *, with_variance: bool = True
+    expression: Expr,
+    domain: Any = None,
+    setting: Setting | None = None,
+    *,
+    with_variance: bool = True,
+    with_bias: bool = True,
 ) -> Expansion:
-    """Derive a law. Without the variance, which is then NaN, the limit and the bias need fewer conditions."""
+    """Derive a law. A part that is left out is NaN, and the rest may then need fewer conditions."""
     setting = setting or Setting()
     given = domain if isinstance(domain, Domain) else Domain.of(domain)
     if setting.gamma == 0 and expression.has(Implicit):
         return _by_continuity(expression, given, setting, with_variance)
     expander = Expander(expression, given, setting, with_variance)
     variance = expander.variance if with_variance else sp.nan
-    limit, bias, scale = expander.limit, expander.bias, expander.scale
+    limit, bias, scale = expander.limit, expander.bias if with_bias else sp.nan, expander.scale
     found = expander.conditions()
     if next(found.points(), None) is None:
         raise InputError(f"The integrals diverge: no parameters were found with {found.as_boolean()}.")
-    limit, bias = _finished(expander, limit), _finished(expander, bias)
+    limit = _finished(expander, limit)
+    bias = _finished(expander, bias) if with_bias else bias
     variance = _finished(expander, variance) if with_variance else variance
     scale = scale.xreplace(expander.sequences.back)
     return Expansion(expression, limit, bias, variance, scale, found.as_boolean(), expander, setting)

@@ -114,9 +114,11 @@ def _combined(parts: list["_Part"], each: list[Finding]) -> Finding:
 
 
 @lru_cache(maxsize=256)
-def _law(estimator: Expr, domain: Domain, setting: Setting, with_variance: bool) -> Expansion | InputError:
+def _law(
+    estimator: Expr, domain: Domain, setting: Setting, with_variance: bool, with_bias: bool = True
+) -> Expansion | InputError:
     try:
-        return expand(estimator, domain, setting, with_variance=with_variance)
+        return expand(estimator, domain, setting, with_variance=with_variance, with_bias=with_bias)
     except InputError as error:
         return error
 
@@ -162,7 +164,19 @@ class _Part:
 
     @cached_property
     def law(self) -> Expansion | InputError:
-        return _law(self._estimator, self.case.domain, self.case.setting, True)
+        """The law; or if no bias is claimed, and it alone stands in the way, the law without it."""
+        inputs = self._estimator, self.case.domain, self.case.setting
+        whole = _law(*inputs, True)
+        if self._covers(whole) or not set(self.statement.claimed) <= {"limit", "variance"}:
+            return whole
+        return rest if self._covers(rest := _law(*inputs, True, False)) else whole
+
+    def _covers(self, law: Expansion | InputError) -> bool:
+        if isinstance(law, InputError):
+            return False
+        return self.statement.domain is None or not unproved(
+            self._stated, Domain.of(law.domain), self._estimator
+        )
 
     @cached_property
     def _at(self) -> Point:
@@ -196,9 +210,7 @@ class _Part:
         law = self.law
         if quantity == "variance" or self.statement.domain is None or isinstance(law, MisstatedError):
             return law
-        if isinstance(law, NoLawError) or (
-            isinstance(law, Expansion) and unproved(self._stated, Domain.of(law.domain), self._estimator)
-        ):
+        if isinstance(law, NoLawError | Expansion) and not self._covers(law):
             return _law(self._estimator, self.case.domain, self.case.setting, False)
         return law
 
@@ -281,6 +293,11 @@ class _Part:
                 return Outcome("holds", PROVED)
             if not law.has_sequences(comparison.derived):
                 comparison = replace(comparison, printed=law.in_the_limit(comparison.printed))
+        printed = comparison.printed
+        if quantity == "limit" and not (
+            comparison.is_proved or law.has_sequences(printed) or printed.has(tail_scale)
+        ):
+            comparison = replace(comparison, derived=law.in_the_limit(comparison.derived))
         doubt, outcome = law.doubts.get(quantity), comparison.outcome()
         if doubt and not doubt.may_confirm:
             return Outcome("undecided", doubt.reason)
@@ -327,7 +344,7 @@ class _Part:
         )
 
     def _experiment(self, law: Expansion, quantity: str) -> Experiment | None:
-        if quantity not in ("bias", "variance") or law.variance is sp.nan:
+        if quantity not in ("bias", "variance") or sp.nan in (law.bias, law.variance):
             return None
         setting, model = law.setting, law.model
         inputs = sp.Tuple(law.expression, model.formulas)
@@ -338,7 +355,8 @@ class _Part:
         }
         symbols = parameters_of(inputs) | sp.Tuple(setting.gamma, setting.rho).free_symbols
         forms = sp.Tuple(law.bias, law.variance).xreplace({fraction: _FRACTION})
-        points = islice(Domain.of(law.domain).points(symbols, usual | self._at), 10)
+        usable = islice(Domain.of(law.domain).points(symbols, usual | self._at), 10)
+        points = (p for p in usable if not self.case.applied(law.expression).xreplace(p).has(sp.nan, sp.zoo))
         point = next((p for p in points if not value_at(forms, p | functions).has(sp.nan, sp.zoo)), None)
         if point is None:
             return None

@@ -40,6 +40,7 @@ from .simulation import Measured
 __all__ = ["Check", "Claim", "Experiment", "Finding", "Verdict", "Witness", "judge", "with_simulation"]
 
 _CODE_POINTS, _POINTS_TO_SETTLE = 12, 4
+_LEDGER_PROBES = 6  # its verdicts are recorded, and all of it must run in under a minute
 # The relative error allowed to quadrature, and the largest error bound with which it still says something.
 _AGREEMENT, _VAGUEST = 1e-6, 0.2
 
@@ -140,7 +141,7 @@ def judge(claim: Claim) -> Finding:
     inside = {s for s in claim.definition.atoms(sp.Symbol) if not s.is_Dummy and s.name not in ("+", "-")}
     inside -= {fraction} if claim.definition.has(Statistic) else set()  # it is in a law's scale
     others = sp.Tuple(*inside, gamma, rho, *claim.definition.atoms(AppliedUndef))
-    comparison = Comparison(claim.printed, derived, domain, others, claim.at, claim.tolerance)
+    comparison = Comparison(claim.printed, derived, domain, others, claim.at, claim.tolerance, _LEDGER_PROBES)
 
     def computed(point: Point) -> tuple[complex, float]:
         with mpmath.workdps(DIGITS):
@@ -165,14 +166,14 @@ def finding_of(
     if "quadrature" in checks and checks["quadrature"].agrees is False:
         outcome = Outcome("undecided", "the algebra and the quadrature disagree")
     verdict, basis, witness = outcome
+    if claim.recorded != "holds":  # then the printed form stands for it
+        derived = authored(derived, domain)
     if witness and witness.derived is not sp.false:
         shown = sp.Tuple(comparison.printed, derived)
         witness = witness._replace(
             point={s: v for s, v in witness.point.items() if shown.has(s if s.is_Symbol else s.func)}
         )
-    return Finding(
-        claim, authored(derived, domain), domain.as_boolean(), verdict, basis, witness, checks, steps
-    )
+    return Finding(claim, derived, domain.as_boolean(), verdict, basis, witness, checks, steps)
 
 
 def by_quadrature(

@@ -110,6 +110,7 @@ class Comparison:
     others: Expr = sp.S.One
     at: Point = field(default_factory=dict)
     tolerance: float = 0.0
+    most_probes: int | None = None
 
     @cached_property
     def _all(self) -> Expr:
@@ -160,7 +161,9 @@ class Comparison:
             rest | each
             for each in probes(self.domain, varied, marks, self._difference.is_rational_function())
         )
-        found = self._search(islice(hard, _PROBES_BY_QUADRATURE * len(marks or [1]) if inexact else None))
+        found = self._search(
+            islice(hard, self.most_probes or (_PROBES_BY_QUADRATURE * len(marks or [1]) if inexact else None))
+        )
         is_small = not inexact and sp.count_ops(self._difference) < 150
         if (
             found.basis == NUMERIC_ONLY
@@ -241,6 +244,8 @@ def _rounding(decimal: Expr) -> float:
     if is_single(decimal):
         return _SINGLE
     digits = next(whole for places in count() if (whole := abs(decimal) * 10**places).is_Integer)
+    if digits < 10**10:  # a small number, such as 1e-40, and not a long one
+        return 0.0
     return _FLOATING if 10**14 <= digits < 10**17 else float(0.6 / digits)
 
 
