@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Reals, scalar_or_array
-from ..batch import Outcome
+from ..batch import OneAtATime, Outcome
 from ..data.sample import MIN_SIZE, Sample
 from ..notes import Notes
 from ..options import real_number
@@ -78,15 +78,21 @@ class _MeanPayoff(Measure):
         return mean_payoff(self.payoff, tails, fits, self.quantity, notes)
 
     def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
-        fit, payoff, sample = fitting.model(tail), self.payoff, fitting.sample
+        payoff, sample = self.payoff, fitting.sample
+        above = sample.count("right", payoff.low)
         if isinstance(payoff, Exceeds):
-            outcome, most = fit.exceedance(payoff.low, notes), 1.0
+            # The quantile at this level fits the tail on its side of the median, and only that.
+            upper = 2 * np.asarray(above) <= sample.n
+            if tail == "auto" and upper.any() != upper.all():
+                raise OneAtATime
+            side = tail if tail != "auto" else "right" if upper.all() else "left"
+            outcome, most = fitting.model(side).exceedance(payoff.low, notes), 1.0
         else:
-            outcome = fit.layer_outcome(payoff.low, payoff.high, self.quantity, notes)
+            outcome = fitting.model(tail).layer_outcome(payoff.low, payoff.high, self.quantity, notes)
             most = min(payoff.most, sample.bound[1] - payoff.low)
         if payoff.most == math.inf:
             return outcome
-        reaching = np.minimum(sample.count("right", payoff.low), sample.count("left", payoff.high))
+        reaching = np.minimum(above, sample.count("left", payoff.high))
         factor = 1 + _MOST_STRETCH * np.maximum(1 - reaching / _AMPLE, 0)
         return replace(outcome, uncertainty=_Stretched(outcome.estimate, outcome.uncertainty, factor, most))
 

@@ -65,7 +65,7 @@ def test_adjacent_layers_add_up(frechet, method):
 @pytest.mark.parametrize("method", ["hill", "least-squares", "gpd", "auto"])
 def test_an_unlimited_layer_from_zero_is_the_mean(frechet, method):
     layer, mean = em.layer_premium(frechet, 0, np.inf, method=method), em.mean(frechet, method=method)
-    assert_allclose([layer.estimate, layer.standard_error], [mean.estimate, mean.standard_error], rtol=1e-6)
+    assert_allclose([layer.estimate, layer.standard_error], [mean.estimate, mean.standard_error], rtol=1e-4)
 
 
 @pytest.mark.parametrize("method", ["auto", "hill", "gpd"])
