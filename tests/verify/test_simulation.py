@@ -55,7 +55,7 @@ KINDS = {
     "rho": (f"3*({T} - 1)/({T} - 3)", {"rate": "sqrt(k)*A"}, {}),
     "deep step": ("n/k * sample_mean(step(y - 1/2))", {}, {"gamma": 0.3}),
     "weighted body": (f"weighted_body(step(0.1 - u)) + k/n*threshold/(1 - {H})", {}, {"gamma": 0.65}),
-    "censored": (f"kaplan_meier({H})", {"censoring": "0.9"}, {}),
+    "censored": (f"kaplan_meier({H})", {"censoring": "0.8"}, {}),
     "truncated": (H, {"truncation": "1/5"}, {}),
     "pairs": (H, {"tail_copula": "min(s/2, t)/2"}, {}),
     "groups": (H, {"tail_copula": "2*min(s, t)"}, {}),

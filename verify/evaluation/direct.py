@@ -59,7 +59,7 @@ class AtK:
 
     def _statistic(self, statistic: Expr, known: dict[Expr, Numbers]) -> Numbers:
         ranked, count, arguments = self.ranked, self._count, statistic.args
-        if np.ndim(known.get(t)) and t in statistic.free_symbols:
+        if np.ndim(known.get(t, 0)) and t in statistic.free_symbols:
             return self._at_each_level(statistic, known)
         match statistic:
             case st.Threshold():
@@ -114,7 +114,7 @@ class AtK:
         if (observed := self.ranked.observed) is None:
             return self.ranked
         factors = 1 - observed[..., 1:] / self.ranked.ranks[1:]
-        survival: Floats = np.cumprod(np.insert(1 / factors, 0, 1.0, axis=-1), axis=-1)
+        survival = np.cumprod(np.insert(1 / factors, 0, 1.0, axis=-1), axis=-1, dtype=float)
         return replace(self.ranked, masses=np.diff(survival, axis=-1, prepend=0))
 
     def _at_each_level(self, statistic: Expr, known: dict[Expr, Numbers]) -> Floats:

@@ -116,7 +116,7 @@ def body_weights(statistic: Expr, ranked: Ranked, known: Mapping[Expr, Numbers])
         return ranked.sizes / ranked.n
     edges = ranked.ranks / ranked.n
     if isinstance(statistic, BodySum):
-        return np.diff(edges ** plain_value(statistic.args[0], known), prepend=0)
+        return np.diff(np.asarray(edges ** plain_value(statistic.args[0], known)), prepend=0)
 
     def weight(at: Numbers) -> Numbers:
         return plain_value(statistic.args[0], {**known, u: at}) + 0 * at

@@ -156,6 +156,7 @@ class Draws:
     cuts: tuple[int, ...]
     whole: bool = False
     censoring: float | None = None
+    is_of_the_uncensored: bool = False  # whether the design is the uncensored law, or the observed one
     truncation: float | None = None
     clusters: Clusters | None = None
 
@@ -199,6 +200,8 @@ class Draws:
             total = sums[:, -1:] + rng.standard_gamma(n + 1 - self._middles[-1], (shape[0], 1))
             levels = k / n * total / sums
         observed = None if self.censoring is None else (rng.random(shape) < self.censoring).astype(float)
+        if self.censoring and self.is_of_the_uncensored:
+            levels = levels**self.censoring
         masses = None
         if self.truncation:
             # A value is seen with a chance in proportion to level^-p. Far more than k pairs are at risk, so

@@ -131,13 +131,14 @@ class Simulation:
     doubts: dict[str, str] = field(default_factory=dict)
 
     @property
-    def _missed(self) -> list[str]:
+    def missed(self) -> list[str]:
+        """The names of the values that do not agree."""
         return [name for name, found in self.simulated.items() if not found.supports(self.derived[name])]
 
     @property
     def agrees(self) -> bool | None:
         """None if every value that misses is in doubt."""
-        return None if self.doubts and set(self._missed) <= set(self.doubts) else not self._missed
+        return None if self.doubts and set(self.missed) <= set(self.doubts) else not self.missed
 
     def settled(self, name: str) -> Measured:
         """Return a simulated value, or raise `InputError` if it says nothing about the limit."""
@@ -153,7 +154,7 @@ class Simulation:
     def __repr__(self) -> str:
         rows = [f"{'':8} {'derived':>10} {'simulated':>10} {'std. error':>10}  agrees"]
         for name, found in self.simulated.items():
-            answer = "yes" if name not in self._missed else "not yet" if name in self.doubts else "NO"
+            answer = "yes" if name not in self.missed else "not yet" if name in self.doubts else "NO"
             rows.append(
                 f"{name:8} {self.derived[name]:10.4g} {found.value:10.4g} {found.standard_error:10.2g}  "
                 f"{answer}"
@@ -185,7 +186,7 @@ def _run(trial: Trial, quantities: Collection[str], rng: np.random.Generator, pr
     found["limit"] = limit._replace(
         allowance=limit.allowance + 10 * abs(design.a / design.noise * limit.value)
     )
-    found = {name: value for name, value in found.items() if name in quantities}
+    found = {name: value for name, value in found.items() if name in (*quantities, "variance")}
     low, median, high = _central(runs[0][~np.isnan(runs[0])])
     skewness = abs(high + low - 2 * median) / (high - low) if high > low else 0.0
     return _Outcome(Simulation({name: trial.derived(name, design) for name in found}, found), skewness, scale)
@@ -223,7 +224,8 @@ def check_law(
     if list(quantities) == ["bias"]:  # differences on the same random numbers have little noise
         runs = max(runs // 4, 100)
     trial = Trial.of(law, parameters, k, None if n is None else whole_number(n, "n", 2 * k), runs)
-    if (simulation := _run(trial, quantities, rng, progress).simulation).agrees:
+    simulation = _run(trial, quantities, rng, progress).simulation
+    if not set(simulation.missed) & set(quantities):
         return simulation
     trial = replace(trial, design=replace(trial.design, runs=4 * runs))
     outcome = _run(trial, quantities, rng, progress)
@@ -231,5 +233,8 @@ def check_law(
         smaller = _run(trial.smaller(), quantities, rng, progress)
     except InputError:
         smaller = None
-    doubts = {name: _doubt(name, outcome, smaller) for name in outcome.simulation._missed}
-    return replace(outcome.simulation, doubts={name: doubt for name, doubt in doubts.items() if doubt})
+    doubts = {name: _doubt(name, outcome, smaller) for name in outcome.simulation.missed}
+    # While the variance is far from its limit, so may the rest be.
+    unsettled = "but the variance has not settled either" if doubts.get("variance") else None
+    reasons = {name: doubt or unsettled for name, doubt in doubts.items()}
+    return replace(outcome.simulation, doubts={name: doubt for name, doubt in reasons.items() if doubt})

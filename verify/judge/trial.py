@@ -15,7 +15,7 @@ from evtmean.options import real_number
 
 from ..engine.law import Expansion
 from ..engine.numerical import evaluated
-from ..engine.statistics import SampleMean, TrueMeasure, WeightedBody
+from ..engine.statistics import KaplanMeier, SampleMean, TrueMeasure, WeightedBody, outermost
 from ..engine.symbols import A, Expr, Point, U, exact, fraction, gamma, k, mu, rho, s, t, tail_scale, u, y
 from ..evaluation.direct import AtK
 from ..evaluation.ranked import body_weights, is_whole, levels, plain_value, whole_part
@@ -53,7 +53,8 @@ class Trial:
             kind = AnyIndex
         else:
             index = real_number(index, "gamma", 0)
-        if model.censoring is not None:
+        # A and rho belong to the law that the statistics see: with Kaplan-Meier weights, the uncensored one.
+        if model.censoring is not None and not finite.estimator.has(KaplanMeier):
             index *= float(model.censoring.xreplace(point))
         if is_whole(finite.estimator):
             ratio = _FOR_THE_BODY
@@ -73,7 +74,8 @@ class Trial:
 
     @property
     def has_bias(self) -> bool:
-        return not self.design.a and not isinstance(self.design, WeibullTail)
+        laws_seen = {isinstance(each, KaplanMeier) for each in outermost(self._estimator)}
+        return not self.design.a and not isinstance(self.design, WeibullTail) and len(laws_seen) == 1
 
     @property
     def has_steps(self) -> bool:
@@ -108,6 +110,7 @@ class Trial:
             cuts=self._cuts,
             whole=is_whole(self._estimator),
             censoring=None if model.censoring is None else float(model.censoring),
+            is_of_the_uncensored=self._estimator.has(KaplanMeier),
             truncation=None if model.truncation is None else float(model.truncation),
             clusters=clusters,
         )

@@ -82,7 +82,7 @@ def _parser() -> lark.Lark:
 def syntax_tree(source: str, names: Collection[str], functions: Collection[str]) -> Tree[Token]:
     tokens = list(_Lexer(source, names, functions).tokens())
     try:
-        return _parser().parse(iter(tokens))  # type: ignore[arg-type]
+        return _parser().parse(iter(tokens))
     except lark.UnexpectedToken as error:
         at = len(source) if error.token.type == "$END" else error.token.start_pos or 0
     if (before := [each for each in tokens if span(each)[0] < at]) and before[-1].type == "FUNCTION":
