@@ -12,12 +12,11 @@ PENG = "body_sum() + fraction*threshold/(1 - log_moment(1))"
 a = sp.Symbol("a")
 
 
-def test_simulation_agrees_with_the_law_and_not_with_a_wrong_one():
+@pytest.mark.parametrize(("name", "factor"), [("limit", 1), ("limit", 1.02), ("bias", -1), ("variance", 2)])
+def test_simulation_agrees_with_the_law_and_not_with_a_wrong_one(name, factor):
     law = v.asymptotics(v.log_moment(2) / (2 * v.log_moment(1)) + v.power_moment(a))
-    sizes = {"gamma": 0.5, "rho": -0.5, "a": -1, "k": 1000, "runs": 500}
-    assert law.simulate(**sizes).agrees
-    for wrong in ({"bias": -law.bias}, {"variance": 2 * law.variance}, {"limit": 1.02 * law.limit}):
-        assert dataclasses.replace(law, **wrong).simulate(**sizes).agrees is False
+    claimed = dataclasses.replace(law, **{name: factor * getattr(law, name)})
+    assert claimed.simulate(gamma=0.5, rho=-0.5, a=-1, k=1000, runs=500).agrees is (factor == 1)
 
 
 def test_simulation_of_a_risk_measure():
