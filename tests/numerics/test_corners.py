@@ -7,6 +7,7 @@ import pytest
 import evtmean as em
 from evtmean.data.sample import Sample
 from evtmean.data.serial import _spectra
+from evtmean.default import stratified
 from evtmean.default.sides import _k
 from evtmean.measures.curve_law import _integral
 from evtmean.notes import Notes
@@ -49,3 +50,30 @@ def test_refusals_name_what_is_refused(frechet):
         em.Data(frechet, bound=("low", None))
     with pytest.raises(em.InputError, match="method='cml'"):
         em.mean_path(em.Data(frechet, censored=frechet > 5), method="cml")
+
+
+def with_negatives(x, count):
+    return np.concatenate([x, -x[:count]])
+
+
+@pytest.mark.parametrize(("count", "is_fitted"), [(19, False), (20, True)])
+def test_twenty_values_are_enough_for_a_second_tail(frechet, count, is_fitted):
+    notes = em.mean(with_negatives(frechet, count), method="peng", k=10).notes
+    assert any("too few negative values" in note for note in notes) != is_fitted
+
+
+def test_a_few_stray_negative_values_do_not_end_a_path(frechet):
+    assert em.mean_path(with_negatives(frechet, 25), method="peng").k.max() > 500
+
+
+def test_each_ignored_option_is_named(frechet):
+    notes = " ".join(em.mean(frechet, method="peng", k=50, kernel="biweight", rho=-1).notes)
+    assert "kernel was ignored" in notes
+    assert "rho was ignored" in notes
+
+
+def test_the_default_s_draws_are_the_same_in_every_session(frechet):
+    first = em.mean(frechet).confidence_interval()
+    for cached in vars(stratified).values():
+        getattr(cached, "cache_clear", lambda: None)()
+    assert em.mean(frechet).confidence_interval() == first
