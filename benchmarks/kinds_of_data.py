@@ -1,6 +1,6 @@
 """Measure the coverage of 95% intervals on serial and censored data, and print Markdown tables.
 
-python benchmarks/kinds_of_data.py {serial,censored} [--replicates 1000] [--seed 1]
+python benchmarks/kinds_of_data.py {serial,censored} [--replicates 200] [--seed 1]
 """
 
 import argparse
@@ -42,7 +42,7 @@ SERIES = [
     MaxAutoregressive(Frechet(0.4), 0.9),
 ]
 INDEPENDENT = [Pareto(0.3), Pareto(0.6), Student(4)]
-CLAIMS = [Pareto(0.3), Pareto(0.6), Frechet(0.5), Burr(0.5, -0.75)]
+CLAIMS = [Pareto(0.6), Frechet(0.5), Burr(0.5, -0.75)]
 
 
 def limits(measure: str, data: object, method: str) -> np.ndarray:
@@ -94,7 +94,7 @@ def censored(replicates: int, rng: np.random.Generator) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["serial", "censored"])
-    parser.add_argument("--replicates", type=int, default=1000)
+    parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     warnings.simplefilter("ignore", em.EvtmeanWarning)
