@@ -23,7 +23,7 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 import evtmean as em
-from evtmean.data.files import Files
+from evtmean import Files
 
 FILES = 20
 REPEATS = 3

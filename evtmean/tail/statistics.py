@@ -84,11 +84,6 @@ class Tail:
         return np.where(exact > 0, self.log_moment(1) * self.k / exact, np.inf)[()]
 
     @cached_property
-    def spacings(self) -> Floats:
-        """Z_i, for i up to the largest k."""
-        return _scaled_spacings(self.top, np.arange(1.0, self.top.shape[-1]))
-
-    @cached_property
     def ranks(self) -> Floats:
         """The last rank of each row before the threshold's."""
         return np.arange(1.0, self.rows.shape[-1]) if self.ends is None else self.ends.astype(float)
