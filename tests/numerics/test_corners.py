@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
 def test_a_layer_that_starts_among_the_values_that_a_scan_does_not_keep():
     x = (np.random.default_rng(0).exponential(size=60_000) ** -0.4).round(2)
     scanned, held = (
-        em.layer_premium(data, np.median(x), np.inf, method="weissman", k=200)
+        em.layer_premium(data, np.quantile(x, 0.25), np.inf, method="weissman", k=200)
         for data in (da.from_array(x, chunks=25_000), x)
     )
     assert scanned.estimate == pytest.approx(held.estimate, rel=1e-9)
