@@ -87,7 +87,8 @@ def breaks(released, today):
 
 
 def test_the_public_api_has_only_grown(released, today):
-    assert breaks(released, today) == []
+    found = breaks(released, today)
+    assert not found, "\n".join(found)
 
 
 def test_the_comparison_sees_a_break_in_each_package(released, tmp_path):

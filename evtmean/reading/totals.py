@@ -111,12 +111,14 @@ def _labels(columns: Sequence[Column]) -> dict[int, str]:
     """Each row with a cell that may name a total, and that cell."""
     labels: dict[int, str] = {}
     for column in columns:
-        # SOM or MAX among codes names no total. Dates and numbers hold no letter at all.
-        is_coded = np.mean([len(cell) <= 4 and cell.isupper() for cell in column.sample]) > 0.5
-        chunks = column.text.chunks if column.text and not is_coded else ()
+        # Most chunks of dates and numbers hold no letter at all.
+        chunks = column.text.chunks if column.text else ()
         if lettered := [x for x in chunks if np.frombuffer(bytes_of(x), "u1").max(initial=0) >= ord("A")]:
             distinct = pc.unique(pa.chunked_array(lettered))
             found = distinct.filter(pc.match_substring_regex(distinct, _LABEL))
+            # SOM or MAX among other codes names no total.
+            if np.mean([len(cell) <= 4 and cell.isupper() for cell in column.sample]) > 0.5:
+                found = found.filter(pc.invert(pc.match_substring_regex(found, "^[A-Z]{1,4}$")))
             rows = np.flatnonzero(pc.is_in(column.text, found)) if len(found) else np.empty(0, np.intp)
             # What most rows say, such as "Population, total", sets none apart.
             if 0 < len(rows) <= max(_FEW * (len(found) > 1), len(column) / 2):

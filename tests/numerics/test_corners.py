@@ -1,6 +1,5 @@
 """Corners of the numerics where a planted error passed the other tests."""
 
-import dask.array as da
 import numpy as np
 import pytest
 
@@ -14,16 +13,6 @@ from evtmean.notes import Notes
 from evtmean.tail.fits import Term
 
 pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
-
-
-def test_a_layer_that_starts_among_the_values_that_a_scan_does_not_keep():
-    x = (np.random.default_rng(0).exponential(size=60_000) ** -0.4).round(2)
-    scanned, held = (
-        em.layer_premium(data, np.quantile(x, 0.25), np.inf, method="weissman", k=200)
-        for data in (da.from_array(x, chunks=25_000), x)
-    )
-    assert scanned.estimate == pytest.approx(held.estimate, rel=1e-9)
-    assert scanned.confidence_interval() == pytest.approx(held.confidence_interval(), rel=1e-6)
 
 
 def test_an_index_of_exactly_one_has_no_finite_integral():

@@ -247,6 +247,7 @@ def test_a_code_among_codes_is_no_label():
     rows = [f"{name[:3].upper()},{loss}" for name, loss in zip(NAMES, LOSSES, strict=True)]
     found = read("code,deaths", *rows[:20], "SOM,50000", *rows[20:])
     assert (found.n, found.notes) == (25, ())
+    assert read("code,deaths", *rows, f"Mean,{np.mean(LOSSES):.1f}").values.tolist() == LOSSES
 
 
 def test_a_total_in_a_column_of_rates_is_shown_by_the_column_beside_it():
