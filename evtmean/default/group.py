@@ -22,7 +22,7 @@ from .body_error import body_errors, share_ratios
 from .drawn_tail import DrawnTail
 from .draws import DrawnUncertainty
 from .posterior import Posterior
-from .prior import MODEL_VERSION
+from .prior import MODEL_VERSION, PRIOR
 from .remarks import Remarks
 from .sides import Side
 from .stratified import numbers_for
@@ -98,12 +98,13 @@ class Group:
         """
         tail = self.tails[side]
         diverges = tail.curves.diverges
+        slow = np.where(numbers_for(side).free < PRIOR.slow_share, PRIOR.slow_ratio, 1.0)
         details = {
             "probability_infinite_variance": self._shaped(diverges(0.5).mean(axis=1)),
             "probability_infinite_mean": self._shaped(diverges(1).mean(axis=1)),
             "model_version": MODEL_VERSION,
         }
-        estimate, draws = self._shaped(tail.gamma), self._shaped(tail.index.astype(float))
+        estimate, draws = self._shaped(tail.gamma), self._shaped(tail.index * slow)
         return Outcome(
             estimate, DrawnUncertainty.of(estimate, draws, (0.0, np.inf)), self._summaries(), details
         )

@@ -164,6 +164,11 @@ class Prior:
     cap_most: float = 0.6
     cap_half: float = 5.0
 
+    # A slowly varying factor, as in the log-gamma law, keeps the slope above gamma at any depth in reach. So
+    # in this share of the draws of the index, it is this multiple of the model's.
+    slow_share: float = 0.15
+    slow_ratio: float = 0.75
+
     # Scored: the mean's estimate is the median of its draws, less this multiple of the amount by which the
     # upper quartile is further from the median than the lower. That puts it near their mode.
     towards_mode: float = 0.7
