@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Floats, Reals
+from ..arrays import Floats, Reals, reals
 
 
 class TailLaw(Protocol):
@@ -77,4 +77,4 @@ def log_odds(mean: Reals, most: float) -> Reals:
 
 
 def from_log_odds(odds: Reals, most: float) -> Reals:
-    return np.divide(1, np.exp(-odds) + np.divide(1, most))
+    return reals(1 / (np.exp(-odds) + np.divide(1, most)))

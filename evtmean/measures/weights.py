@@ -194,4 +194,4 @@ class QuantileWeight(OneTailWeight):
 
     def tail_integral(self, share: Reals, exponent: Reals, logs: int = 0) -> Reals:
         point = np.minimum(self.beyond / share, 1.0)
-        return np.multiply(point**-exponent, np.log(point) ** logs)
+        return reals(point**-exponent * np.log(point) ** logs)
