@@ -28,7 +28,7 @@ from .weights import MEAN
 
 # Real tails have bumps, which average out in a mean but not at one level. So where few values reach a level
 # the default's interval is stretched, by up to this share; not at all from this many values on. The share is
-# what brought the least covered real populations to about 0.90 (`benchmarks/levels.py`).
+# what lifts the least covered real populations from 0.80 to over 0.90 (`benchmarks/levels.py`).
 _MOST_STRETCH, _AMPLE = 0.35, 30
 
 

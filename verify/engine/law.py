@@ -56,7 +56,7 @@ class Expansion:
     variance: Expr
     scale: Expr
     domain: Expr
-    _expander: Expander = field(compare=False)
+    _derivation: Expander = field(compare=False)
     setting: Setting = Setting()  # noqa: RUF009
 
     @property
@@ -70,28 +70,28 @@ class Expansion:
 
     @property
     def doubts(self) -> dict[str, Doubt]:
-        return self._expander.doubts
+        return self._derivation.doubts
 
     @property
     def is_settled(self) -> bool:
         """Whether ``domain`` is known to hold every condition."""
-        return self._expander.derivation.is_settled
+        return self._derivation.derivation.is_settled
 
     @property
     def needs_a(self) -> bool:
         """Whether the estimator holds a ratio that is 0/0 on a Pareto tail."""
-        return self._expander.is_linearized
+        return self._derivation.is_linearized
 
     @property
     def is_invariant(self) -> bool:
-        return self._expander.is_invariant
+        return self._derivation.is_invariant
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What must be known besides the forms."""
         notes = {
             "the law is degenerate: at this rate the estimator has no noise": self.variance == 0,
-            "sqrt(k) A must tend to infinity": self._expander.slowness < 0,
+            "sqrt(k) A must tend to infinity": self._derivation.slowness < 0,
             "A is the rate of the second-order condition for any real gamma": self.setting.is_extended,
             "an integral or a function may need conditions that were not found": not self.is_settled,
         }
@@ -99,7 +99,7 @@ class Expansion:
 
     @property
     def finite(self) -> Finite:
-        expander, model = self._expander, self.model
+        expander, model = self._derivation, self.model
         is_plain = model.centre is model.rate is model.A is None and not (model.relative or model.tends)
         if is_plain and not (expander.sequences.occur_in(self.expression) or self.expression.has(TrueValue)):
             return Finite(
@@ -129,11 +129,11 @@ class Expansion:
         return Finite(estimator, *map(expander.tidy, rest))
 
     def has_sequences(self, form: Expr) -> bool:
-        return self._expander.sequences.occur_in(self._expander.in_sequences(form))
+        return self._derivation.sequences.occur_in(self._derivation.in_sequences(form))
 
     def in_the_limit(self, form: Expr) -> Expr:
         """Return a form of the user's with its sequences sent to their limits, if it has one."""
-        expander = self._expander
+        expander = self._derivation
         form, epsilon = expander.in_sequences(form), sp.Dummy(positive=True)
         if expander.light and not (ratio := expander.tidy(form.xreplace({tail_scale: epsilon * U}))).has(U):
             form = (
@@ -158,7 +158,7 @@ class Expansion:
 
     def _fresh(self) -> Expander:
         """An expander whose further conditions leave this law's alone."""
-        return Expander(self.expression, Domain.of(self.domain), self.setting, self._expander.with_variance)
+        return Expander(self.expression, Domain.of(self.domain), self.setting, self._derivation.with_variance)
 
     def truncated_variance(self, ratio: Any) -> Expr:
         """Return the variance for right-truncated data, when a product limit stands in for the ranks.
@@ -176,7 +176,7 @@ class Expansion:
     def truncated_with_domain(self, ratio: Expr) -> tuple[Expr, Domain]:
         expander = self._fresh()
         variance = sampling.truncated(expander.derivation, expander.jet, expander.jet, ratio)
-        return _finished(expander, variance / self._expander.scale**2), expander.conditions()
+        return _finished(expander, variance / self._derivation.scale**2), expander.conditions()
 
     def at(self, **parameters: float) -> dict[str, float]:
         """Return the bias and the variance as numbers, by quadrature where an integral stands in them."""
@@ -207,19 +207,19 @@ class Expansion:
 
     def limit_of(self, part: Expr) -> Expr:
         """Return the limit of any expression in statistics, on this law's domain."""
-        expander = self._expander
+        expander = self._derivation
         return expander.derivation.jet(expander.smooth(expander.in_sequences(part))).limit
 
     def influence(self) -> Expr:
         """Return phi on (0, 1): the part of the noise that comes from there is the integral of phi dW."""
-        expander = self._expander
+        expander = self._derivation
         phi = expander.derivation.influence(expander.jet) / expander.scale
         below_one = Domain((*expander.derivation.domain.conditions, Condition(1 - u)))
         steps = {each: simplified(each, below_one) for each in phi.atoms(sp.Heaviside)}
         return phi.xreplace(steps).xreplace(expander.sequences.back)
 
     def steps(self) -> list[Step]:
-        expander = self._expander
+        expander = self._derivation
         derivation, jet, curve = expander.derivation, expander.jet, expander.derivation.curve
         of = "X_{n-i:n} / U(n/k)" if self.setting.is_heavy else "the standard Pareto value behind X_{n-i:n}"
         noise = curve.index * sp.Function("W")(u) / (u * sp.sqrt(k))
@@ -316,11 +316,11 @@ def covariance_of(first: Expansion, second: Expansion) -> Expr:
     """Return k times the covariance of two estimators in one setting, in units of their scales."""
     domain = Domain.of([first.domain, second.domain])
     expander = Expander(first.expression, domain, first.setting)
-    if first._expander.is_weighted != second._expander.is_weighted:
+    if first._derivation.is_weighted != second._derivation.is_weighted:
         raise InputError("A covariance is derived between two estimators with kaplan_meier, or two without.")
     other = expander.derivation.jet(Expander(second.expression, domain, second.setting).error)
-    value = expander.covariance(first._expander.jet, other)
-    scales = first._expander.scale * second._expander.scale
+    value = expander.covariance(first._derivation.jet, other)
+    scales = first._derivation.scale * second._derivation.scale
     return _finished(expander, expander.in_the_limit("covariance", value / scales))
 
 
