@@ -41,7 +41,7 @@ class Data:
     Examples
     --------
     >>> import evtmean as em
-    >>> em.mean(em.Data([1, 2, 5], counts=[6, 3, 1]), method="sample").estimate
+    >>> round(em.mean(em.Data([1, 2, 5], counts=[6, 3, 1]), method="sample").estimate, 9)
     1.7
     """
 

@@ -92,12 +92,12 @@ def test_a_planted_sign_error_in_a_claim_fails_the_command(monkeypatch, name):
 def test_quadrature_catches_a_planted_error_in_the_algebra(monkeypatch):
     right = integrals._by_rule
     monkeypatch.setattr(
-        integrals, "_by_rule", lambda terms: right(terms)._replace(value=2 * right(terms).value)
+        integrals, "_by_rule", lambda *given: right(*given)._replace(value=2 * right(*given).value)
     )
     s = sp.Symbol("s", positive=True)
     # No other test meets this integrand, so the wrong value that gets cached is harmless.
     finding = judge(Claim(name="planted", printed=sp.S(2) / 38, definition=sp.Integral(s**37, (s, 0, 1))))
-    assert finding.verdict == "holds"
+    assert finding.verdict == "undecided"
     assert not finding.passed
 
 
