@@ -34,12 +34,16 @@ _MOST_STRETCH, _AMPLE = 0.35, 30
 
 @dataclass(frozen=True)
 class _Stretched(Spread):
-    """An interval whose limits lie ``factor`` times as far from the estimate, in log odds."""
+    """An interval whose limits lie ``factor`` times as far from the estimate, in log odds.
+
+    Where all draws agree, it allows for the share of the law that ``size`` values may have missed.
+    """
 
     estimate: Reals
     inner: Uncertainty
     factor: Reals
     most: float
+    size: float
     subject = "a layer or a probability"
 
     @property
@@ -53,7 +57,9 @@ class _Stretched(Spread):
             moved = from_log_odds(centre + self.factor * (log_odds(limit, self.most) - centre), self.most)
             return np.where(np.isfinite(centre) & (self.factor > 1), moved, limit)
 
-        return around(self.estimate, *map(stretched, self.inner.limits(level, "skewed")))
+        low, high = around(self.estimate, *map(stretched, self.inner.limits(level, "skewed")))
+        missed = np.where(high - low > 1e-12 * high, 0.0, -math.expm1(math.log((1 - level) / 2) / self.size))
+        return low - missed * low, high + missed * (self.most - high)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +100,10 @@ class _MeanPayoff(Measure):
             return outcome
         reaching = np.minimum(above, sample.count("left", payoff.high))
         factor = 1 + _MOST_STRETCH * np.maximum(1 - reaching / _AMPLE, 0)
-        return replace(outcome, uncertainty=_Stretched(outcome.estimate, outcome.uncertainty, factor, most))
+        settled = payoff.low >= sample.bound[1] or payoff.high < sample.bound[0]
+        size = math.inf if settled else sample.n
+        uncertainty = _Stretched(outcome.estimate, outcome.uncertainty, factor, max(most, 0.0), size)
+        return replace(outcome, uncertainty=uncertainty)
 
     def empirical(self, sample: Sample, notes: Notes) -> Outcome:
         notes.warn(

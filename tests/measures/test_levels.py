@@ -157,3 +157,11 @@ def test_the_default_covers_a_level_on_a_tail_with_a_bump():
     truth = (299 * stats.norm.sf(np.log(level)) + stats.norm.sf(np.log(level / 30))) / 300
     low, high = em.exceedance_probability(x, level, axis=1).confidence_interval()
     assert np.mean((low <= truth) & (truth <= high)) >= 0.9
+
+
+def test_only_a_bound_makes_a_chance_certain():
+    x = em.datasets.danish()
+    unseen = stats.binomtest(len(x), len(x)).proportion_ci()
+    assert em.exceedance_probability(x, 0).confidence_interval() == pytest.approx(unseen)
+    bounded = em.exceedance_probability(em.Data(x, bound=(1, 400)), [0, 400]).confidence_interval()
+    assert_allclose(bounded, [[1, 0], [1, 0]], atol=1e-12)
