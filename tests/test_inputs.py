@@ -151,3 +151,10 @@ def test_ties_get_a_warning(options):
 def test_an_option_that_the_method_does_not_use_is_not_dropped_unsaid():
     with pytest.warns(em.EvtmeanWarning, match="kernel was ignored"):
         em.mean(WHOLE, method="peng", kernel="biweight")
+
+
+def test_an_error_names_the_tail_that_can_be_fitted(frechet):
+    with pytest.raises(em.InputError, match=r"left tail is constant.* -10\..*tail='right'"):
+        em.mean(np.append(frechet, [-10] * 40), method="peng")
+    with pytest.raises(em.InputError, match="tail='left'"):
+        em.tail_index(-frechet)

@@ -180,7 +180,14 @@ def estimated_rho(sample: Sample, side: str, notes: Notes) -> float:
 def rho_and_beta(sample: Sample, side: str, rho: float | None, notes: Notes) -> tuple[float, float]:
     """Return the pair for a bias correction or a choice of k; ``rho`` is estimated when it is None."""
     rho = estimated_rho(sample, side, notes) if rho is None else rho
-    beta = beta_estimate(TailAtK.of(sample, side, high_level(sample, side)), rho)
+    top = TailAtK.of(sample, side, high_level(sample, side))
+    if top.hill == 0:
+        other = "left" if side == "right" else "right"
+        raise InputError(
+            f"The {side} tail is constant: its {top.k + 1} most extreme values are tied at "
+            f"{top.sign * top.threshold:g}. Leave it out with tail={other!r}, or use method='auto'."
+        )
+    beta = beta_estimate(top, rho)
     if not np.isfinite(beta):
         raise InputError(
             f"beta cannot be estimated for the {side} tail at rho = {rho:.3g}: too many values are tied. "

@@ -129,7 +129,8 @@ def check_span(largest: Reals, threshold: Reals, side: str, k: int) -> None:
 
 def bad_threshold(sample: Sample, side: str, k: int) -> InputError:
     kind, count = "positive" if side == "right" else "negative", np.min(sample.count(side))
-    remedy = f"Choose k below {count}." if count > 1 else "Fit the other tail, or shift the data."
+    other = "left" if side == "right" else "right"
+    remedy = f"Choose k below {count}." if count > 1 else f"Use tail={other!r}, or shift the data."
     return InputError(
         f"The threshold of the {side} tail at k={k} is not {kind}: only {count} of {sample.n} values are "
         f"{kind}. {remedy}"
