@@ -33,26 +33,12 @@ class Outcome:
 
 
 Estimator = Callable[[Sample, Notes], Outcome]
-_MISSING = Outcome(np.nan, NormalError(np.nan, np.nan))
 
 
-def run_estimator(
-    estimator: Estimator,
-    x: Any,
-    *,
-    quantity: str,
-    method: str,
-    axis: int | None,
-    nan_policy: str,
-    notes: Notes,
-    arguments: dict[str, Any] | None = None,
-    honours: Collection[str] = (),
-) -> Estimate:
-    """Apply ``estimator`` to ``x``, or along ``axis`` of it, and issue its warnings."""
-    outcome, n = outcome_of(
-        estimator, x, method=method, axis=axis, nan_policy=nan_policy, notes=notes, honours=honours
-    )
-    return as_estimate(outcome, n, quantity, method, notes, arguments)
+def no_outcome(questions: int | None = None) -> Outcome:
+    """Return NaN, for one question or for each of several."""
+    missing = Outcome(np.nan, NormalError(np.nan, np.nan))
+    return stack([missing] * questions) if questions else missing
 
 
 def outcome_of(
@@ -78,7 +64,7 @@ def outcome_of(
         try:
             sample = sample_of(data, nan_policy, notes)
         except Missing as missing:
-            return stack([_MISSING] * questions) if questions else _MISSING, missing.args[0]
+            return no_outcome(questions), missing.args[0]
         return _with_extremal_index(estimator(sample, notes), sample, notes), sample.n
 
     # Poles and empty tails are expected, and each is reported by the step that meets it.

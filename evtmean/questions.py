@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Numbers
-from .batch import Estimator, Outcome, as_estimate, join, outcome_of, stack
+from .batch import Estimator, Outcome, as_estimate, join, no_outcome, outcome_of
 from .data.groups import groups_of
 from .data.known import Data
 from .data.prepare import one_column, sample_of
@@ -17,7 +17,6 @@ from .errors import InputError
 from .notes import Notes
 from .options import one_of
 from .results import Estimate
-from .uncertainty import NormalError
 
 Arguments = Mapping[str, float]
 
@@ -102,5 +101,4 @@ def _or_a_note(
             f" Its recorded values average {values @ counts / counts.sum():.6g}." if counts.any() else ""
         )
         notes.warn("no-estimate", f"There is no estimate, as {error}{average}")
-        missing = Outcome(np.nan, NormalError(np.nan, np.nan))
-        return stack([missing] * questions) if questions else missing, int(counts.sum())
+        return no_outcome(questions), int(counts.sum())

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats
-from ..batch import Outcome, as_estimate, outcome_of
+from ..batch import Outcome, as_estimate, no_outcome, outcome_of
 from ..data.prepare import one_column
 from ..data.sample import ConstantSample, Sample
 from ..default.draws import DrawnUncertainty
@@ -159,7 +159,7 @@ def _can_share(known: tuple[str, ...]) -> bool:
 
 def _compared(a: _Mean, b: _Mean, approach: Approach, is_ratio: bool, notes: Notes) -> Outcome:
     if np.isnan([a.plain, b.plain]).any():
-        return Outcome(np.nan, NormalError(np.nan, np.nan), details={"probability_larger": np.nan})
+        return replace(no_outcome(), details={"probability_larger": np.nan})
     if not (a.sample or b.sample):
         raise InputError("Both samples are constant, so nothing tells how far their means could differ.")
     if is_ratio and min(a.plain, b.plain) < 0:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats, Numbers
-from ..uncertainty import Limits, around, no_asymptotic_interval, normal_limits, normal_quantile
+from ..uncertainty import Limits, Spread, around, normal_quantile
 
 # The draws resolve limits up to the last of these levels. They lie about evenly in the normal quantile.
 _ANCHOR_LEVELS = (0.8, 0.95, 0.99)
@@ -15,13 +15,14 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
-class DrawnUncertainty:
+class DrawnUncertainty(Spread):
     """``draws`` are sorted along the last axis. The last ``undefined`` are NaN, and widen both limits."""
 
     estimate: Numbers
     draws: Floats
     undefined: Numbers
     bounds: Limits
+    subject = "the estimation method 'auto', which rests on no limit law"
 
     @classmethod
     def of(cls, estimate: Numbers, draws: Floats, bounds: Limits) -> Self:
@@ -33,11 +34,7 @@ class DrawnUncertainty:
         low, high = (np.clip(self.drawn_limit(direction, 0.6827), *self.bounds) for direction in (-1, 1))
         return np.where(np.isfinite(high - low), (high - low) / 2, np.inf)
 
-    def limits(self, level: float, method: str) -> Limits:
-        if method == "asymptotic":
-            raise no_asymptotic_interval("the estimation method 'auto', which rests on no limit law")
-        if method == "normal":
-            return normal_limits(self.estimate, self.standard_error, level)
+    def skewed(self, level: float) -> Limits:
         low, high = self.drawn_limit(-1, level), self.drawn_limit(1, level)
         low, high = low * (1 - _ROUNDING * np.sign(low)), high * (1 + _ROUNDING * np.sign(high))
         return around(self.estimate, np.clip(low, *self.bounds), np.clip(high, *self.bounds))

@@ -20,7 +20,6 @@ MEAN_MEASURE = Measure(
         "sample": None,
     },
 )
-MEAN_METHODS = ("auto", *MEAN_MEASURE.methods)
 
 
 def mean(

@@ -183,10 +183,6 @@ def short_values(first: Expr, second: Expr) -> tuple[Expr, Expr]:
     return short_value(first, digits), short_value(second, digits)
 
 
-def value_text(value: Expr) -> str:
-    return _as_it_is(short_value(value))
-
-
 def value_texts(first: Expr, second: Expr) -> tuple[str, str]:
     one, other = map(_as_it_is, short_values(first, second))
     return one, other
