@@ -16,20 +16,8 @@ X = np.random.default_rng(4).standard_t(3, 300_000)
 
 
 @pytest.fixture(scope="module")
-def client():
-    # Even without a dashboard, the scheduler and the workers serve HTTP, so they are given loopback too.
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            worker_dashboard_address=None,
-            silence_logs=50,
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+def client(cluster):
+    with distributed.Client(cluster) as client:
         yield client
 
 
