@@ -8,7 +8,7 @@ theme:
 extra_css: [wide-formulas.css]
 hooks: [docs/mathml.py]
 exclude_docs: |
-  mathml.py
+  *.py
   __pycache__/
 validation:
   omitted_files: warn
@@ -37,31 +37,25 @@ plugins:
             inherited_members: true
             heading_level: 3
 nav:
-  - index.md
-  - Tutorials:
-      - price-a-layer.md
-      - read-an-ab-test.md
-      - check-a-formula.md
-      - cross-check-with-r.md
-      - prototype-an-estimator.md
   - Estimating:
+      - Getting started: index.md
       - kinds-of-data.md
+      - commands.md
+      - files.md
+  - The methods:
       - default-method.md
       - estimators.md
       - coverage.md
-  - Commands:
-      - commands.md
-      - files.md
-      - plots-and-report.md
-  - The papers:
+  - Checking:
+      - check-a-formula.md
+      - catalogue.md
+      - r.md
       - papers.md
       - errata.md
-      - reproducing-the-papers.md
+  - Your own estimator:
+      - prototype-an-estimator.md
+      - studies.md
   - Reference:
       - api.md
       - verify.md
-      - catalogue.md
-      - coming-from-r.md
-      - studies.md
-      - speed.md
       - architecture.md

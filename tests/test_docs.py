@@ -5,14 +5,17 @@ import importlib
 import os
 import pkgutil
 import re
+import shlex
 import textwrap
 import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+from typer.testing import CliRunner
 
 import evtmean
+from evtmean.cli import app
 from evtmean.r_compat import session
 
 ROOT = Path(__file__).parents[1]
@@ -57,6 +60,16 @@ def test_a_pages_examples(page, tmp_path, monkeypatch):
             run_doctest(test)
             names = test.globs
     plt.close("all")
+
+
+def test_the_commands_on_bundled_data():
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    found = re.findall(r"(?m)^(\$ )?evtmean ((?:mean|tail|risk) (?:danish|bmw) .*)\n(?=([^`]*))", page)
+    assert any(prompt for prompt, _, _ in found)
+    for prompt, command, shown in found:
+        result = CliRunner().invoke(app, shlex.split(command))
+        assert result.exit_code == 0, result.output
+        assert not prompt or doctest.OutputChecker().check_output(shown, result.output, FLAGS), result.output
 
 
 def test_the_docstrings_examples():
