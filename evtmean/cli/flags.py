@@ -6,7 +6,7 @@ from typing import Any
 from evtmean.uncertainty import INTERVAL_METHODS
 
 _OPTIONS = "alpha|bound|by|censored|counts|integral|k|kernel|kind|method|order|p|part|r|rate|rho|serial|tail|"
-_OPTIONS += "theta|threshold|trim"
+_OPTIONS += "theta|threshold|trim|confidence_level"
 _QUOTED = r"""(?:'[^']*'|"[^"]*")"""
 # Quoted text is matched too, so that a user's own words are passed over.
 _SPELLINGS = re.compile(
@@ -40,7 +40,7 @@ def in_flags(text: str, rows: Any = None) -> str:
             return "at " * found[0].startswith("at") + row
         if not found["name"]:
             return "--path" if found[0].endswith("_path") else found[0]
-        name, value = found["name"], found["value"].strip("'\"")
+        name, value = found["name"].replace("_", "-"), found["value"].strip("'\"")
         if name == "method" and value in INTERVAL_METHODS:
             name = "interval"
         if value in ("True", "...", ""):

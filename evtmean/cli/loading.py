@@ -92,9 +92,9 @@ class Loaded:
         return int(np.count_nonzero(chosen) if self.x.counts is None else self.x.counts[chosen].sum())
 
     def round_k(self, side: str | None = None) -> int:
-        """A k that owes nothing to any rule: a tenth of a side's values, or for a scan their root."""
+        """A k that owes nothing to any rule: a tenth of a side's values, or of very many their root."""
         count = self.count(side) if side in SIDES else max(map(self.count, SIDES))
-        share = math.sqrt(count) if self.is_scanned else count / 10
+        share = math.sqrt(count) if self.is_scanned or count > MOST_HELD else count / 10
         return int(float(f"{max(share, min(4, count - 1), 1):.0e}"))
 
     def sample(self) -> Sample:
