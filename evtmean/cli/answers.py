@@ -1,5 +1,6 @@
 """An estimate with its interval, its warnings, and other estimates to compare it with."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -16,6 +17,8 @@ from evtmean.results import Estimate
 Estimator = Callable[..., Estimate]
 _MOST_OF_A_KIND = 3
 _MOST_GROUPS_NAMED = 6
+# A sentence that advises one of the flags which truncated pairs cannot take.
+_NOT_FOR_PAIRS = re.compile(r"(?<=\.) [A-Z][^.]*--(?:bound|censored|counts|serial)\b[^.]*\.")
 
 
 @dataclass(frozen=True)
@@ -138,12 +141,17 @@ def _each(result: Estimate) -> Iterator[Estimate]:
         yield from _each(result[position])
 
 
+def _worded(text: str, loaded: Loaded) -> str:
+    text, is_pair = loaded.reworded(text), len(loaded.read.arrays) == 2
+    return _NOT_FOR_PAIRS.sub("", text) if is_pair else text
+
+
 def with_flags(result: Any, loaded: Loaded) -> Any:
     """The result with its notes in the words of the command line."""
 
     def reworded(note: Note) -> Note:
         lead = note.removesuffix(note.text).removesuffix(": ")
-        text = loaded.reworded(note.text)
+        text = _worded(note.text, loaded)
         return Note.of(note.kind, text, warns=note.warns, count=note.count, total=note.total, lead=lead)
 
     return replace(result, notes=tuple(map(reworded, result.notes)))
@@ -162,11 +170,14 @@ def in_brief(remarks: Iterable[Remark]) -> list[str]:
         kinds.setdefault(kind, {}).setdefault(text, {})[group] = None
     lines = []
     for texts in kinds.values():
-        shown = [
-            item for place, item in enumerate(texts.items()) if place < _MOST_OF_A_KIND or None in item[1]
-        ]
-        lines += [text if None in groups else f"{_named(groups)}: {text}" for text, groups in shown]
-        rest = {group: None for text in list(texts)[len(shown) :] for group in texts[text]}
+        rest: dict[str | None, None] = {}
+        for place, (text, groups) in enumerate(texts.items()):
+            if None in groups:
+                lines.append(text)
+            elif place < _MOST_OF_A_KIND:
+                lines.append(f"{_named(groups)}: {text}")
+            else:
+                rest |= groups
         if rest:
             lines.append(f"{_named(rest)}: Likewise, with other figures.")
     return lines
@@ -214,7 +225,7 @@ def checks_for(loaded: Loaded, answers: Sequence[Answer]) -> list[GroupCheck]:
                 checks = diagnose(part.x, tail=tried, nan_policy="omit")
             except InputError:
                 continue  # a group may lack a tail, or be too poor for any check; its row says so
-            found += [GroupCheck(group, replace(each, text=loaded.reworded(each.text))) for each in checks]
+            found += [GroupCheck(group, replace(each, text=_worded(each.text, loaded))) for each in checks]
             break
     return found
 

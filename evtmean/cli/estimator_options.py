@@ -1,4 +1,4 @@
-"""The estimators' options on the command line. The estimators themselves check the values."""
+"""The estimators' options on the command line. The estimators themselves check those of a fit."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,20 +9,45 @@ import typer
 
 from evtmean.adapters import formula
 from evtmean.errors import InputError
+from evtmean.options import one_of, real_number
 from evtmean.tail.choice import RULES
 from evtmean.tail.kernels import KERNEL_NAMES
 from evtmean.tail.methods import DISTINCT_FITS
 from evtmean.uncertainty import INTERVAL_METHODS
 
 
-def option(name: str, metavar: str, text: str, choices: Iterable[str] = ()) -> Any:
+def option(
+    name: str,
+    metavar: str | None,
+    text: str,
+    choices: Iterable[str] = (),
+    *,
+    panel: str | None = None,
+    **others: Any,
+) -> Any:
     """An option whose default is the API's own."""
     listing = f" One of: {', '.join(choices)}." if choices else ""
-    return typer.Option(name, metavar=metavar, help=text + listing, show_default=False)
+    return typer.Option(
+        name, metavar=metavar, help=text + listing, show_default=False, rich_help_panel=panel, **others
+    )
 
 
-Level = Annotated[float, typer.Option("--confidence-level", metavar="LEVEL", help="Of the interval.")]
-Interval = Annotated[str | None, option("--interval", "NAME", "The kind of interval.", INTERVAL_METHODS)]
+def _checked_level(value: float) -> float:
+    return real_number(value, "--confidence-level", 0, 1)
+
+
+def _checked_interval(value: str | None) -> str | None:
+    return None if value is None else one_of(value, "--interval", INTERVAL_METHODS)
+
+
+Level = Annotated[
+    float,
+    typer.Option("--confidence-level", metavar="LEVEL", help="Of the interval.", callback=_checked_level),
+]
+Interval = Annotated[
+    str | None,
+    option("--interval", "NAME", "The kind of interval.", INTERVAL_METHODS, callback=_checked_interval),
+]
 TruncatedBy = Annotated[
     str | None, option("--truncated-by", "NAME", "The column y of pairs that are seen only if x <= y.")
 ]

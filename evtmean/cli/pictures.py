@@ -18,6 +18,7 @@ from evtmean.cli.answers import Answer
 from evtmean.cli.loading import Loaded
 from evtmean.cli.tables import arguments, title
 from evtmean.errors import EvtmeanWarning, InputError
+from evtmean.measures.approach import EMPIRICAL
 from evtmean.tail.second_order import SIDES
 
 _MOST_GROUPS = 40
@@ -100,7 +101,7 @@ class Drawings:
     def _own_method(self) -> Any:
         """The method that the user chose, if it fits a tail at some k."""
         method = self.options.get("method")
-        return None if method in ("auto", "sample", "empirical") else method
+        return None if method in ("auto", *EMPIRICAL) else method
 
     def of_tails(self, mean: Answer, sides: list[str]) -> list[Picture]:
         if self.loaded.labels is not None:
@@ -119,7 +120,7 @@ class Drawings:
 
         def methods(*usual: str) -> dict[str, Any]:
             is_new = own is not None and own not in ("peng", "hill", "weissman")
-            return {"methods": [own] * is_new + [name for name in usual if not is_new or name != own]}
+            return {"methods": [own, *(name for name in usual if name != own)] if is_new else usual}
 
         yield (
             "The mean against k",

@@ -1,13 +1,12 @@
 """The risk measures on the command line: which ones the options ask for, and their answers."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
-
-import typer
 
 import evtmean as em
 from evtmean.cli.answers import Answer, answer
-from evtmean.cli.estimator_options import layer_ends, numbers, one_or_several
+from evtmean.cli.estimator_options import layer_ends, numbers, one_or_several, option
 from evtmean.cli.loading import Loaded
 from evtmean.errors import InputError
 from evtmean.options import one_of, real_number
@@ -23,10 +22,7 @@ _MEASURES = {
 }
 _DEFAULTS = {"p": 0.99, "r": 0.9}
 _DEFAULT_LEFT_P = 0.01
-
-
-def _question(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel="Risk measures")
+_question = partial(option, panel="Risk measures")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import typer
 
 from evtmean.cli.options import Json
 from evtmean.cli.output import console, new_table, print_json, print_notes, written_first
-from evtmean.cli.simulate import Jobs, Seed, picture, records
+from evtmean.cli.study_parts import Jobs, Seed, errors_in_flags, picture, records
 from evtmean.files import check_outputs, make_folder
 from evtmean.options import one_of
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def reproduce(
     papers: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PAPER]...", help="rassoul, brahimi or benchaira; by default all three."),
+        typer.Argument(metavar="PAPER", help="rassoul, brahimi or benchaira; by default all three."),
     ] = None,
     replicates: Annotated[
         int | None,
@@ -49,7 +49,8 @@ def reproduce(
     report = {}
     with ExitStack() as stack:
         for name in names:
-            result = known.reproduce(name, replicates=replicates, full=full, rng=seed, n_jobs=n_jobs)
+            with errors_in_flags():
+                result = known.reproduce(name, replicates=replicates, full=full, rng=seed, n_jobs=n_jobs)
             drawings = {
                 figures / f"{name}-{title}.png": partial(picture, draw, "png")
                 for title, draw in result.figures.items()

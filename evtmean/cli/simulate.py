@@ -1,7 +1,6 @@
 """``evtmean simulate``: a Monte Carlo study from the command line."""
 
 import importlib.util
-import io
 import pkgutil
 import warnings
 from collections.abc import Callable, Iterator
@@ -22,25 +21,16 @@ from evtmean.cli.output import (
     printable,
     written_first,
 )
+from evtmean.cli.study_parts import Jobs, Seed, errors_in_flags, picture, records
+from evtmean.cli.study_parts import study_option as _option
 from evtmean.errors import EvtmeanWarning, InputError
 from evtmean.files import check_outputs
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 _PICTURES = (".png", ".pdf", ".svg")
 _LONGEST_RANGE = 10_000
-
-
-def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
-
-
-Seed = Annotated[int, _option("Running", "SEED", "The same seed gives the same numbers.", "--seed", "--rng")]
-Jobs = Annotated[
-    int | None, _option("Running", "COUNT", "Processes; -1 is one a core.", "--n-jobs", "--jobs")
-]
 
 
 def simulate(
@@ -129,12 +119,17 @@ def simulate(
     check_outputs(csv, latex, plot, inputs=[text.rpartition(":")[0] for text in function or []])
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {plot} has no known ending. Use one of: {', '.join(_PICTURES)}.")
+    if resample and not function:
+        raise InputError("--resample applies only to a --function. Leave it out.")
     estimators = [*(estimator or []), *map(_load_function, function or [])]
     attachment, limit = (None, None) if layer is None else layer_ends(layer)
     implied = "layer-premium" if layer else "mean" if exceeds is None else "exceedance-probability"
     measure = measure or implied
     try:
-        with warnings.catch_warnings(record=True, action="always", category=EvtmeanWarning) as caught:
+        with (
+            errors_in_flags(),
+            warnings.catch_warnings(record=True, action="always", category=EvtmeanWarning) as caught,
+        ):
             table = studies.simulate(
                 law,
                 list(_values(n, "--n")),
@@ -172,16 +167,6 @@ def simulate(
             _show(table)
         for text in (printable(str(warning.message)) for warning in caught):
             error_console.print(f"Warning: {text}", style="yellow", soft_wrap=True)
-
-
-def records(table: "pd.DataFrame") -> list[dict[Any, Any]]:
-    return table.astype(object).where(table.notna(), None).to_dict("records")
-
-
-def picture(draw: Callable[[], "Figure"], form: str) -> bytes:
-    content = io.BytesIO()
-    draw().savefig(content, format=form, dpi=110)
-    return content.getvalue()
 
 
 def _values(texts: list[str], option: str) -> Iterator[float | str]:

@@ -1,13 +1,14 @@
 """Results in plain words."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from evtmean.cli.answers import Answer, Row
 from evtmean.cli.loading import Known
 from evtmean.cli.questions import Risks
 from evtmean.cli.tables import arguments, in_time, number
+from evtmean.measures.approach import EMPIRICAL
 
 _PROBABLE = 0.8
 
@@ -20,7 +21,7 @@ def mean_in_words(answer: Answer, known: Known) -> list[str]:
     else:
         sentences = [f"The mean is about {number(main.result.estimate, 4)}.", _limits_in_words(main)]
     gamma = main.result.gamma
-    if main.result.method in ("sample", "empirical"):
+    if main.result.method in EMPIRICAL:
         sentences.append("That interval needs a finite variance, which a heavy tail may not have.")
     elif gamma is not None and 0.5 <= gamma < 1 and known.bound is None:
         fault = "tends to fall short" if main.result.tails[0].side == "right" else "is erratic"
@@ -62,7 +63,7 @@ def _limits_in_words(row: Row) -> str:
     return f"{_confidence(row)} it {verb} {_between(row.low, row.high)}{caveat}."
 
 
-def _between(low: float, high: float, form: Any = lambda value: number(value, 4)) -> str:
+def _between(low: float, high: float, form: Callable[[float], str] = lambda value: number(value, 4)) -> str:
     if math.isfinite(low) and math.isfinite(high):
         return f"between {form(low)} and {form(high)}"
     if math.isfinite(low) or math.isfinite(high):
@@ -142,10 +143,10 @@ def _cost_in_words(layer: str, row: Row, yearly: tuple[str, float, float, float]
 
 
 def _period_in_words(level: float, row: Row, period: float, low: float, high: float, unit: str) -> list[str]:
-    comes = f"comes about once in {number(period, 3)} {unit}" if math.isfinite(period) else "is not expected"
-    limits = _between(low, high, lambda value: number(value, 3))
     if math.isinf(low):
         return [f"A value above {level:.10g} cannot occur."]
+    comes = f"comes about once in {number(period, 3)} {unit}" if math.isfinite(period) else "is not expected"
+    limits = _between(low, high, lambda value: number(value, 3))
     return [
         f"A value above {level:.10g} {comes}.",
         f"{_confidence(row)} the return period is {limits} {unit}.",

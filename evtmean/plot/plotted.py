@@ -13,6 +13,7 @@ from ..data.known import Data
 from ..data.prepare import as_sample, one_column
 from ..data.sample import EVERYTHING, MIN_SIZE, UNBOUNDED, Flags, refuse_all_but
 from ..errors import InputError
+from ..measures.approach import EMPIRICAL
 from ..notes import Notes
 from ..options import one_of
 from ..tail.fitter import Fitter
@@ -20,7 +21,7 @@ from ..tail.methods import Method, NamedFitter, make_fitter
 from ..tail.second_order import SIDES
 from .drawing import literal
 
-_WITHOUT_A_FIT = ("auto", "sample", "empirical")
+_WITHOUT_A_FIT = ("auto", *EMPIRICAL)
 _LONG = 1_000_000
 _SCANNED_PER_ROOT = 30
 

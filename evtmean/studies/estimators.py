@@ -14,6 +14,7 @@ import numpy as np
 from ..adapters import formula
 from ..arrays import Floats
 from ..errors import EvtmeanWarning, InputError
+from ..measures.approach import EMPIRICAL
 from ..options import one_of, real_number
 from ..tail.fitter import OwnMethod
 from ..tail.methods import FitOptions
@@ -23,7 +24,7 @@ from ..uncertainty import INTERVAL_METHODS
 from .notation import leading_name, read_call
 from .targets import MEASURES, Target
 
-_WITHOUT_K = ("auto", "sample", "empirical")
+_WITHOUT_K = ("auto", *EMPIRICAL)
 _SET_BY_THE_STUDY = {"x", "y", "method", "product_limit", "axis", "nan_policy", "by", "rate"}
 
 

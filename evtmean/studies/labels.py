@@ -3,33 +3,25 @@
 import re
 from fractions import Fraction
 
+from .targets import MEASURES
+
 _SETTING = re.compile(r"(\w+)=([-+.\w]+)(?=[,)])")
 _FAMILY = re.compile(r"\b[A-Z][A-Za-z]+(?=\()")
 _FAMILIES = {"Frechet": "Fréchet", "LogGamma": "Log-gamma", "Garch": "GARCH", "Student": "Student’s t"}
 _FAMILIES |= {"MaxAutoregressive": "Max-autoregressive"}
 _SYMBOLS = {"gamma": "γ", "rho": "ρ", "alpha": "α", "beta": "β", "phi": "φ", "theta": "θ", "df": "ν"}
 _METHODS = {
+    name: name.replace("-", " ").capitalize() for _, methods, _ in MEASURES.values() for name in methods
+} | {
     "auto": "Default",
     "caeiro-gomes": "Caeiro–Gomes",
     "cml": "Censored ML",
     "corrected-hill": "Corrected Hill",
-    "empirical": "Empirical",
     "epd": "EPD",
     "gpd": "GPD",
-    "hill": "Hill",
-    "kernel": "Kernel",
     "kernel-reduced": "Reduced-bias kernel",
-    "least-squares": "Least squares",
     "lynden-bell": "Lynden-Bell",
-    "mean-of-order-p": "Mean of order p",
-    "moment": "Moment",
-    "peng": "Peng",
-    "pickands": "Pickands",
-    "reduced-bias": "Reduced bias",
-    "sample": "Sample",
     "trimmed-hill": "Trimmed Hill",
-    "weissman": "Weissman",
-    "woodroofe": "Woodroofe",
 }
 
 

@@ -77,5 +77,5 @@ def may_be_infinite(label: str) -> bool:
 def _check_parameters(measure: str, given: dict[str, float], needed: Sequence[str]) -> None:
     if missing := [name for name in needed if name not in given]:
         raise InputError(f"The measure {measure} needs {' and '.join(missing)}.")
-    for name in given.keys() - set(needed):
-        raise InputError(f"{name} has no meaning when the measure is {measure}. Leave it out.")
+    if idle := given.keys() - set(needed):
+        raise InputError(f"{min(idle)} has no meaning when the measure is {measure}. Leave it out.")

@@ -127,6 +127,14 @@ def test_pairs_from_a_file(run_json):
     assert found["data"]["truncated_by"] == "y"
 
 
+def test_pairs_are_warned_of_but_not_sent_to_flags_that_they_refuse(words):
+    x = np.minimum(pareto(0.5, 400), 8)
+    text = "y,x\n" + "".join(f"{1e9 + row},{value}\n" for row, value in enumerate(np.repeat(x, 2)))
+    printed = words("tail", "-", "--column", "x", "--truncated-by", "y", "--k", 60, stdin=text)
+    assert printed.count("looks capped") == printed.count("are not independent") == 1
+    assert not re.search("--serial|--censored", printed)
+
+
 @pytest.mark.parametrize(
     ("command", "expected"),
     [
@@ -222,7 +230,8 @@ def test_the_smallest_sample_is_no_crash(words, command):
         ("mean danish --method peng --k 2.5", "whole number"),
         ("mean danish --method peng --k nan", "whole number"),
         ("mean danish --k 1,2,3", "pair"),
-        ("mean danish --confidence-level 95", "confidence_level"),
+        ("mean danish --confidence-level 95", "--confidence-level=95"),
+        ("mean danish --path --interval foo", "--interval='foo' is not known"),
         ("mean danish --method auto --path", "no path"),
         ("mean danish --path --k 10,amse", "k holds text"),
         ("mean danish --method least-squares --rho 1", "rho"),

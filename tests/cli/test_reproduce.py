@@ -22,6 +22,6 @@ def test_json_holds_each_paper_asked_for_and_its_figures(run_json, tmp_path):
 
 def test_bad_options_are_named(run, tmp_path):
     assert "Did you mean 'brahimi'" in run("reproduce", "rassoul", "brahmi", status=2).stderr
-    assert "at least 10" in run("reproduce", "--replicates", 3, status=2).stderr
+    assert "--replicates=3 is out of range" in run("reproduce", "--replicates", 3, status=2).stderr
     (tmp_path / "file").touch()
     assert "cannot make" in run("reproduce", "--figures", tmp_path / "file", status=2).stderr

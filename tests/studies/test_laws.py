@@ -8,6 +8,7 @@ from scipy import integrate, special, stats
 from evtmean import InputError
 from evtmean.studies import (
     Burr,
+    Censored,
     Frechet,
     GeneralizedPareto,
     Hall,
@@ -131,6 +132,11 @@ def test_stable_deviation_against_series_summed_in_high_precision(alpha, r, devi
 def test_the_quantiles_of_a_skewed_stable_law_integrate_to_its_mean(skew):
     law = Stable(1.4, skew)
     assert law.hazard_premium(1) == pytest.approx(law.mean(), abs=1e-8)
+
+
+def test_a_way_of_observing_a_law_keeps_its_accuracy():
+    chance = Censored(Stable(1.5, 1), by=50).exceedance_probability(-2)
+    assert chance == pytest.approx(stats.levy_stable(1.5, 1).sf(-2))
 
 
 def test_students_quantile_outlasts_its_square():

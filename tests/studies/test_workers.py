@@ -27,20 +27,8 @@ def serial():
 
 
 @pytest.fixture(scope="module")
-def client():
-    distributed = pytest.importorskip("distributed")
-    # Even without a dashboard, the scheduler and the workers serve HTTP, so they are given loopback too.
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            worker_dashboard_address=None,
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
+def client(cluster):
+    with pytest.importorskip("distributed").Client(cluster, set_as_default=False) as client:
         yield client
 
 

@@ -1,6 +1,7 @@
 """The heavy-tailed laws that simulation studies usually draw from."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,8 @@ from .base import Law, invert
 class _FromHazard(Law):
     """A law given by its quantile at each cumulative hazard h = -log P(X > x), which is exponential."""
 
-    def _at(self, hazard: Floats) -> Numbers:
-        raise NotImplementedError
+    @abstractmethod
+    def _at(self, hazard: Floats) -> Numbers: ...
 
     def _upper(self, s: Floats) -> Numbers:
         return self._at(-np.log(s))

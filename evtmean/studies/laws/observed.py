@@ -11,7 +11,7 @@ from ...arrays import Floats
 from ...data.known import Data
 from ...errors import InputError
 from ...options import real_number, whole_number
-from .base import Law, invert
+from .base import Law
 from .frozen import as_law
 
 
@@ -38,17 +38,20 @@ class Observed(Law):
     def _second_order(self, t: Floats) -> Floats:
         return as_law(self.law)._second_order(t)
 
+    def _depth(self, side: str) -> float:
+        return as_law(self.law)._depth(side)
+
     def _integral(self, side: str, power: float, share: float, far_power: float = 1.0) -> float:
         return as_law(self.law)._integral(side, power, share, far_power)
 
 
 def plain_law(law: Any) -> Law:
     """Return a law whose samples are bare, independent values."""
-    law = as_law(law)
-    drawn = law.sample(1, rng=0)
+    plain = as_law(law)
+    drawn = plain.sample(1, rng=0)
     if isinstance(drawn, Data) or drawn.ndim > 1:
-        raise InputError(f"{law} cannot be part of another law. Pass a law of single, independent values.")
-    return as_law(law)
+        raise InputError(f"{plain} cannot be part of another law. Pass a law of single, independent values.")
+    return plain
 
 
 def _text(value: Any) -> str:
@@ -129,14 +132,7 @@ class Bounded(Observed):
     @cached_property
     def _cut_off(self) -> float:
         """The share of ``law`` beyond the bound."""
-        with np.errstate(all="ignore"):
-            depth = invert(
-                lambda depth: np.arcsinh(self.law._upper(np.exp(-depth))),
-                np.arcsinh([self.bound]),
-                0.5,
-                100.0,
-            )
-        return float(np.exp(-depth[0]))
+        return as_law(self.law).exceedance_probability(self.bound)
 
     def _upper(self, s: Floats) -> Floats:
         return np.minimum(super()._upper(self._cut_off + s * (1 - self._cut_off)), self.bound)
@@ -145,7 +141,7 @@ class Bounded(Observed):
         return super()._lower(s * (1 - self._cut_off))
 
     def _depth(self, side: str) -> float:
-        return as_law(self.law)._depth(side) if side == "left" else Law._depth(self, side)
+        return super()._depth(side) if side == "left" else Law._depth(self, side)
 
     _second_order, _integral = Law._second_order, Law._integral
 
