@@ -9,6 +9,7 @@ from .comparison.result import Comparison
 from .data.known import Data
 from .diagnostics import diagnose
 from .errors import EvtmeanWarning, InputError
+from .kernels import custom_kernel
 from .measures.index import censored_ml, rho_path, tail_index, tail_index_path
 from .measures.levels import (
     exceedance_probability,
@@ -29,7 +30,6 @@ from .measures.risk import (
 from .notes import Note
 from .results import ConfidenceInterval, Estimate, Path
 from .tail.choice import choose_k
-from .tail.kernels import custom_kernel
 from .tail.product_limit import product_limit
 from .tail.second_order import second_order
 from .tail.truncation import truncated_tail_index, truncated_tail_index_path

@@ -1,21 +1,21 @@
 """Run an estimator on one sample or on many, under one missing-value policy."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .arrays import Numbers, scalar_or_array
 from .data.known import Data, as_data
-from .data.prepare import Missing, look_at_order, one_column, sample_of
+from .data.prepare import Missing, apply_policy, look_at_order, one_column, sample_of
 from .data.sample import NAN_POLICIES, Sample, refuse_all_but
 from .errors import InputError
 from .notes import Notes
 from .options import one_of, whole_number
 from .results import Estimate, Path, TailSummary
-from .uncertainty import Joined, NormalError, Uncertainty
+from .uncertainty import Joined, NormalError, Picked, Uncertainty
 
 
 class OneAtATime(Exception):
@@ -31,8 +31,15 @@ class Outcome:
     tails: Sequence[TailSummary] = ()
     details: dict[str, Any] = field(default_factory=dict)
 
+    def mapped(self, change: Callable[[Numbers], Numbers]) -> "Outcome":
+        """Return this with ``change`` applied to all that has an entry for each estimate."""
+        tails = [tail.mapped(change) for tail in self.tails]
+        details = {name: change(value) for name, value in self.details.items()}
+        return Outcome(change(self.estimate), self.uncertainty, tails, details)
+
 
 Estimator = Callable[[Sample, Notes], Outcome]
+_Result = TypeVar("_Result", Estimate, Path)
 
 
 def no_outcome(questions: int | None = None) -> Outcome:
@@ -72,7 +79,9 @@ def outcome_of(
         if data.is_lazy or len(data.shape) == 1:
             found = run_one(data, notes)
         else:
-            found = _all_at_once(estimator, data, notes) or _one_by_one(run_one, data, notes)
+            found = _all_at_once(estimator, data, notes) or _in_parts(
+                estimator, run_one, data, nan_policy, notes
+            )
         look_at_order(data, notes)
     return found
 
@@ -98,20 +107,7 @@ def as_estimate(
     def per_sample(value: Numbers) -> Numbers:
         return np.broadcast_to(value, shape).copy() if shape else scalar_or_array(value)
 
-    tails = [TailSummary(t.side, *map(per_sample, (t.k, t.threshold, t.gamma))) for t in outcome.tails]
-    k, gamma = _heavier(tails)
-    return Estimate(
-        quantity=quantity,
-        method=method,
-        estimate=per_sample(outcome.estimate),
-        n=per_sample(n),
-        k=k,
-        gamma=gamma,
-        tails=tuple(tails),
-        details=(arguments or {}) | {name: per_sample(value) for name, value in outcome.details.items()},
-        notes=notes.publish(),
-        _uncertainty=outcome.uncertainty,
-    )
+    return _labelled(Estimate, outcome.mapped(per_sample), per_sample(n), quantity, method, notes, arguments)
 
 
 def as_path(
@@ -120,10 +116,22 @@ def as_path(
     quantity: str,
     method: str,
     notes: Notes,
-    arguments: dict[str, Any] | None = None,
+    arguments: Mapping[str, Any] | None = None,
 ) -> Path:
+    return _labelled(Path, outcome, n, quantity, method, notes, arguments)
+
+
+def _labelled(
+    kind: type[_Result],
+    outcome: Outcome,
+    n: Numbers,
+    quantity: str,
+    method: str,
+    notes: Notes,
+    arguments: Mapping[str, Any] | None,
+) -> _Result:
     k, gamma = _heavier(outcome.tails)
-    return Path(
+    return kind(
         quantity=quantity,
         method=method,
         estimate=outcome.estimate,
@@ -131,7 +139,7 @@ def as_path(
         k=k,
         gamma=gamma,
         tails=tuple(outcome.tails),
-        details=(arguments or {}) | outcome.details,
+        details={**(arguments or {}), **outcome.details},
         notes=notes.publish(),
         _uncertainty=outcome.uncertainty,
     )
@@ -204,18 +212,45 @@ def _all_at_once(estimator: Estimator, data: Data, notes: Notes) -> tuple[Outcom
     return outcome, data.shape[-1]
 
 
-def _one_by_one(
-    run: Callable[[Data, Notes], tuple[Outcome, Numbers]], data: Data, notes: Notes
+def _in_parts(
+    estimator: Estimator,
+    run_one: Callable[[Data, Notes], tuple[Outcome, Numbers]],
+    data: Data,
+    nan_policy: str,
+    notes: Notes,
 ) -> tuple[Outcome, Numbers]:
-    shape = data.shape[:-1]
-    results, row_notes = [], []
-    for index in np.ndindex(shape):
-        row_notes.append(Notes())
+    """Run the samples that keep as many values together, where that can be done, and the rest one by one."""
+    shape, length = data.shape[:-1], data.shape[-1]
+    rows = data.rearranged(lambda column: column.reshape(-1, length))
+    gaps = np.isnan(rows.x).sum(axis=-1)
+    sizes = np.zeros(len(rows), dtype=np.int64)
+    parts: list[tuple[Any, Outcome, Notes]] = []
+    # With no gaps at all, the whole has been tried.
+    for missing in np.unique(gaps) if gaps.any() else ():
+        picked, own = np.flatnonzero(gaps == missing), Notes()
+        if len(picked) > 1 and (not missing or nan_policy == "omit"):
+            if missing:
+                apply_policy(nan_policy, missing, length, own)
+            if found := _all_at_once(estimator, _without_gaps(rows.rearranged(itemgetter(picked))), own):
+                outcome, sizes[picked] = found
+                parts.append((picked, outcome, own))
+    for row in np.flatnonzero(sizes == 0):
         try:
-            results.append(run(data.rearranged(itemgetter(index)), row_notes[-1]))
+            outcome, sizes[row] = run_one(rows.rearranged(itemgetter(row)), own := Notes())
         except InputError as error:
-            raise InputError(f"In sample {', '.join(map(str, index))} of the batch: {error}") from None
-    notes.summarise(row_notes)
-    outcomes, sizes = zip(*results, strict=True)
-    questions = np.shape(outcomes[0].estimate)
-    return join(outcomes, shape + questions), np.reshape(sizes, shape + (1,) * len(questions))
+            index = ", ".join(map(str, np.unravel_index(row, shape)))
+            raise InputError(f"In sample {index} of the batch: {error}") from None
+        parts.append((row, outcome, own))
+    places, outcomes, each_notes = zip(*parts, strict=True)
+    notes.summarise(each_notes, list(map(np.size, places)))
+    questions = np.shape(outcomes[0].estimate)[np.ndim(places[0]) :]
+    joined = join(outcomes, (len(rows), *questions))
+    order = np.argsort(np.hstack(places)).reshape(shape)
+    ordered = replace(joined.mapped(itemgetter(order)), uncertainty=Picked(joined.uncertainty, order, {}))
+    return ordered, sizes.reshape(shape + (1,) * len(questions))
+
+
+def _without_gaps(rows: Data) -> Data:
+    """Each of the ``rows`` lacks as many values."""
+    present = ~np.isnan(rows.x)
+    return rows.rearranged(lambda column: column[present].reshape(len(present), -1))

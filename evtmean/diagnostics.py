@@ -10,7 +10,7 @@ import scipy
 from .arrays import Floats, Ints
 from .data.order import is_sorted
 from .data.prepare import as_sample
-from .data.sample import EVERYTHING, Sample
+from .data.sample import EVERYTHING, SIGN, Sample
 from .notes import Notes
 from .options import one_of
 from .tail.checks import cap_message, is_capped
@@ -111,14 +111,15 @@ def _exact_table(sample: Sample, side: str, depth: int) -> tuple[Floats, Ints, I
 
 def _cap(sample: Sample, side: str) -> Check:
     """A tie at the very end is the estimators' own check, so that the two never disagree."""
-    count, (sign, end) = int(sample.count(side)), (1, 1) if side == "right" else (-1, 0)
+    count, sign = int(sample.count(side)), SIGN[side]
+    bound = sign * sample.bound[side == "right"]
     top = sample.largest(side, min(20, sample.n))
-    declared = count and (not sample.exact(side, 1) or sign * top[0] == sample.bound[end])
+    declared = count and (not sample.exact(side, 1) or top[0] == bound)
     capped = count and not declared and is_capped(top)
     # Where limits are declared, other piles are rounding, which is the next check's matter.
     sought = count > 2 * _LEAST_K and "censored" not in sample.known
     piles = _piles(sample, side, min(count // 2, _DEEPEST_PILE)) if sought else {}
-    piles.pop(sign * sample.bound[end], None)
+    piles.pop(bound, None)
     if set(piles) - {top[0]}:
         found = ", ".join(f"{piles[value]} at {sign * value:,.10g}" for value in list(piles)[:_PILES_SHOWN])
         text = (
@@ -162,7 +163,7 @@ def _ties(values: Floats, counts: Ints, side: str) -> Check:
     found = f"Of the {counts.sum()} most extreme values of the {side} tail, {len(values)} are distinct"
     if counts.max(initial=0) <= math.sqrt(counts.sum()):
         return Check("ties", side, "ok", f"{found}, so ties matter little.")
-    commonest = values[counts.argmax()] * (1 if side == "right" else -1)
+    commonest = values[counts.argmax()] * SIGN[side]
     text = (
         f"{found}, and {commonest:.10g} occurs {counts.max()} times. Rounding or a limit does "
         "that, and makes estimates jump with k."

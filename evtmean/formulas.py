@@ -12,7 +12,7 @@ import scipy
 from .arrays import Reals, reals
 from .data.inputs import as_floats
 from .errors import InputError
-from .tail.kernels import KernelOption, PowerKernel, get_kernel
+from .kernels import KernelOption, PowerKernel, get_kernel
 
 __all__ = [
     "caeiro_gomes_alpha0",

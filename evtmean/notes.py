@@ -1,7 +1,9 @@
 """What a user should know about a result, collected while it is computed."""
 
 import inspect
+import math
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
@@ -107,15 +109,22 @@ class Notes:
         self._by_kind |= other._by_kind
         self._parts |= other._parts
 
-    def summarise(self, per_sample: Sequence["Notes"]) -> None:
-        """Add the notes of samples that were estimated one by one; the first of a kind stands for all."""
-        for notes in per_sample:
-            for note in notes._by_kind.values():
-                if note.kind not in self._by_kind:
-                    where = [note.kind in other._by_kind for other in per_sample]
-                    self._add(note.kind, note.text, where, warns=note.warns)
-        for label in dict.fromkeys(label for notes in per_sample for label in notes._parts):
-            self.part(label).summarise([notes.part(label) for notes in per_sample])
+    def summarise(self, parts: Sequence["Notes"], sizes: Sequence[int] = ()) -> None:
+        """Add the notes of samples that were estimated apart: one by one, or in batches of ``sizes``.
+
+        The first of a kind stands for all.
+        """
+        sizes = sizes or [1] * len(parts)
+        first: dict[str, Note] = {}
+        counts: Counter[str] = Counter()
+        for notes, size in zip(parts, sizes, strict=True):
+            for kind, note in notes._by_kind.items():
+                first.setdefault(kind, note)
+                counts[kind] += math.ceil(size * note.count / note.total)
+        for kind, note in first.items():
+            self._add(kind, note.text, np.arange(sum(sizes)) < counts[kind], warns=note.warns)
+        for label in dict.fromkeys(label for notes in parts for label in notes._parts):
+            self.part(label).summarise([notes.part(label) for notes in parts], sizes)
 
     def publish(self) -> tuple[Note, ...]:
         """Issue the first warning of each kind at the user's line, and return all notes."""

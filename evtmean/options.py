@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 from .errors import InputError
@@ -23,18 +24,22 @@ def real_number(
 ) -> float:
     """Return ``value`` as a float between ``low`` and ``high``; ``closed`` names an end that is allowed."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value)
-        if low < number < high or (closed, number) in {("low", low), ("high", high)}:
-            return number
+        with suppress(OverflowError):
+            number = float(value)
+            if low < number < high or (closed, number) in {("low", low), ("high", high)}:
+                return number
     span = f"{'[' if closed == 'low' else '('}{low:g}, {high:g}{']' if closed == 'high' else ')'}"
     raise InputError(f"{name}={value!r:.60} is out of range: it must be one number in {span}.")
 
 
 def whole_number(value: Any, name: str, low: int | None = None) -> int:
     """Return ``value`` as an int; 50.0 is accepted, since R sends its numbers as floats."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value).is_integer():
+    is_whole = isinstance(value, numbers.Integral) or (
+        isinstance(value, numbers.Real) and float(value).is_integer()
+    )
+    if isinstance(value, bool) or not is_whole:
         raise InputError(f"{name}={value!r:.60} must be a whole number.")
-    number = int(float(value))
+    number = int(value)
     if low is not None and number < low:
         raise InputError(f"{name}={number} is out of range: it must be at least {low}.")
     return number

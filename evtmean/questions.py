@@ -80,7 +80,10 @@ def ask(
 def _checked_as_a_whole(
     x: Any, axis: int | None, nan_policy: str, honours: Collection[str], method: str
 ) -> Data:
-    """What is wrong with the data or the options is an error, and no note on the groups that it touches."""
+    """What is wrong with the data or the options is an error, and no note on the groups that it touches.
+
+    Making a sample checks it, and sorts nothing.
+    """
     if axis is not None:
         raise InputError("by= and axis= both cut the data into samples. Give one of them.")
     data = one_column(x)

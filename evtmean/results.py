@@ -1,7 +1,7 @@
 """What the estimators return."""
 
 import html
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -41,6 +41,9 @@ class TailSummary:
     k: Numbers
     threshold: Numbers
     gamma: Numbers
+
+    def mapped(self, change: Callable[[Numbers], Numbers]) -> "TailSummary":
+        return TailSummary(self.side, *map(change, (self.k, self.threshold, self.gamma)))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -132,7 +135,7 @@ class _Result:
             n=pick(self.n),
             k=pick(self.k),
             gamma=pick(self.gamma),
-            tails=tuple(TailSummary(t.side, *map(pick, (t.k, t.threshold, t.gamma))) for t in self.tails),
+            tails=tuple(tail.mapped(pick) for tail in self.tails),
             details={name: pick(value) for name, value in self.details.items()},
             notes=notes,
             labels={name: pick(value) for name, value in self.labels.items()},

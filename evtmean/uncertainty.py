@@ -1,13 +1,14 @@
 """Standard errors and confidence limits, kept so that any level can be asked for later."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from .arrays import Numbers
+from .arrays import Numbers, Reals
 from .errors import InputError
 
 INTERVAL_METHODS = ("skewed", "normal", "asymptotic")
@@ -26,21 +27,33 @@ def normal_quantile(level: float) -> float:
     return -NormalDist().inv_cdf((1 - level) / 2)
 
 
-def normal_limits(estimate: Numbers, error: Numbers, level: float) -> Limits:
+def normal_limits(estimate: Reals, error: Reals, level: float) -> Limits:
     reach = normal_quantile(level) * error
     unbounded = np.isinf(reach)
     return np.where(unbounded, -np.inf, estimate - reach), np.where(unbounded, np.inf, estimate + reach)
 
 
-def skewed_limits(estimate: Numbers, error: Numbers, scale: Numbers, level: float) -> Limits:
+def skewed_limits(estimate: Reals, error: Reals, scale: Reals, level: float) -> Limits:
     """Limits for an index whose error grows in proportion to it: normal on the log scale of ``scale``."""
     reach = normal_quantile(level) * np.where(scale > 0, error / scale, 0.0)
     return estimate + scale * np.expm1(-reach), estimate + scale * np.expm1(reach)
 
 
-def around(estimate: Numbers, low: Numbers, high: Numbers) -> Limits:
+def around(estimate: Reals, low: Reals, high: Reals) -> Limits:
     """Widen the limits, where needed, to hold the estimate."""
     return np.minimum(low, estimate), np.maximum(high, estimate)
+
+
+def unseen_share(size: float, level: float) -> float:
+    """Return the upper limit for a share of the law in which none of ``size`` values fell."""
+    return -math.expm1(math.log((1 - level) / 2) / size)
+
+
+def root_sum_of_squares(values: Iterable[Reals]) -> Reals:
+    total: Reals = np.float64(0)
+    for value in values:
+        total = np.hypot(total, value)
+    return total
 
 
 def no_asymptotic_interval(what: str) -> InputError:
@@ -75,24 +88,23 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class NormalError:
+class NormalError(Spread):
     """A normal error. With a ``scale`` it grows in proportion to that, and ``asymptotic`` is the papers'."""
 
-    estimate: Numbers
-    standard_error: Numbers
-    scale: Numbers = None
-    asymptotic: Numbers = None
+    estimate: Reals
+    standard_error: Reals
+    scale: Reals | None = None
+    asymptotic: Reals | None = None
 
-    def limits(self, level: float, method: str) -> Limits:
-        if method == "skewed" and self.scale is not None:
-            low, high = skewed_limits(self.estimate, self.standard_error, self.scale, level)
-        else:
-            papers = method == "asymptotic" and self.asymptotic is not None
-            low, high = normal_limits(
-                self.estimate, self.asymptotic if papers else self.standard_error, level
-            )
+    def skewed(self, level: float) -> Limits:
+        if self.scale is None:
+            return normal_limits(self.estimate, self.standard_error, level)
+        low, high = skewed_limits(self.estimate, self.standard_error, self.scale, level)
         unknown = np.isinf(self.estimate)
         return np.where(unknown, -np.inf, low), np.where(unknown, np.inf, high)
+
+    def asymptotic_error(self) -> Reals:
+        return self.standard_error if self.asymptotic is None else self.asymptotic
 
 
 @dataclass(frozen=True)
@@ -106,7 +118,7 @@ class Joined:
     def arrange(self, values: Sequence[Numbers]) -> Numbers:
         if self.shape is None:
             return np.stack(np.broadcast_arrays(*values), axis=-1)
-        return np.hstack(values).reshape(self.shape)
+        return np.concatenate(values, axis=None).reshape(self.shape)
 
     @property
     def standard_error(self) -> Numbers:

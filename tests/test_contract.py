@@ -2,8 +2,10 @@
 
 import json
 import pickle
+import zlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -84,50 +86,66 @@ CASES = [
     Case("layer_premium", {"method": "hill", "attachment": -3.0, "limit": np.inf}),
     Case("tail_index", {"method": "auto"}),
 ]
+BY_NAME = {str(case): case for case in CASES}
 each_case = pytest.mark.parametrize("case", CASES, ids=str)
 
 
-@st.composite
-def samples(draw, signed=None):
-    rng, n = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.integers(150, 300))
-    values = (rng.random(n) ** -1 - 1) ** draw(st.floats(0.2, 0.7))
-    return values * rng.choice([-1, 1], n) if (draw(st.booleans()) if signed is None else signed) else values
+class Trial(NamedTuple):
+    """A sample and a k, with the figures that the case gives there."""
+
+    x: np.ndarray
+    k: int | None
+    figures: np.ndarray
+
+
+def sample(rng, signed, n=None):
+    # Where n p is whole the sample's quantile is the lower of two values, which has no mirror.
+    n = n or 2 * rng.integers(75, 150) + 1
+    values = (rng.random(n) ** -1 - 1) ** rng.uniform(0.2, 0.7)
+    return values * rng.choice([-1, 1], n) if signed else values
+
+
+@cache
+def trials(name):
+    """Several tests share them. Each case has samples of its own: signed and not, with a k and without."""
+    case, number = BY_NAME[name], zlib.crc32(name.encode())
+    rng = np.random.default_rng(number if settings().derandomize else None)
+    kinds = np.roll([(False, False), (True, True), (True, False), (False, True)], 2 * number, axis=0)
+    found = []
+    for signed, has_k in np.resize(kinds, (max(3, settings().max_examples // 8), 2)):
+        x, k = sample(rng, signed), int(rng.integers(10, 41)) if has_k else None
+        x.flags.writeable = False
+        found.append(Trial(x, k, figures(case.at(x, k=k))))
+    return found
 
 
 def figures(result):
     return np.array([result.estimate, result.standard_error, *result.confidence_interval(0.9)])
 
 
-def assert_same(actual, expected, case, size=0.0):
-    assert_allclose(actual, expected, rtol=case.tolerance, atol=case.tolerance * size)
-
-
-ks = st.integers(10, 40)
+def assert_same(actual, expected, case):
+    assert_allclose(actual, expected, rtol=case.tolerance, atol=case.tolerance * 1e-3)
 
 
 @each_case
-@few
-@given(x=samples(), k=st.none() | ks, power=st.sampled_from([-150, -7, 3, 150]))
-def test_results_scale_with_the_data(case, x, k, power):
-    scale = 1.7 * 10.0**power
-    scaled = case.in_unit(scale).at(x * scale, k=k)
-    assert_same(figures(scaled) / scale**case.degree, figures(case.at(x, k=k)), case, 1e-3)
+def test_results_scale_with_the_data(case):
+    for (x, k, expected), power in zip(trials(str(case)), cycle([-150, 150, -7, 3])):
+        scale = 1.7 * 10.0**power
+        assert_same(figures(case.in_unit(scale).at(x * scale, k=k)) / scale**case.degree, expected, case)
 
 
 @each_case
-@few
-@given(x=samples(), k=st.none() | ks)
-def test_order_does_not_matter_and_the_input_is_untouched(case, x, k):
-    x.flags.writeable = False
-    assert_same(figures(case.at(np.sort(x)[::-1], k=k)), figures(case.at(x, k=k)), case, 1e-3)
+def test_order_does_not_matter(case):
+    for x, k, expected in trials(str(case)):
+        assert_same(figures(case.at(np.sort(x)[::-1], k=k)), expected, case)
 
 
 @pytest.mark.parametrize("case", [case for case in CASES if case.has_path], ids=str)
-@few
-@given(x=samples(), chosen=st.lists(ks, min_size=1, max_size=3, unique=True).map(sorted))
-def test_a_path_equals_single_estimates(case, x, chosen):
-    expected = np.transpose([figures(case.at(x, k=k)) for k in chosen])
-    assert_same(figures(case.along(x, k=chosen)), expected, case, 1e-3)
+def test_a_path_equals_single_estimates(case):
+    for x, k, expected in trials(str(case)):
+        if k:
+            singles = np.transpose([expected, figures(case.at(x, k=45))])
+            assert_same(figures(case.along(x, k=[k, 45])), singles, case)
 
 
 @pytest.mark.parametrize(
@@ -136,16 +154,17 @@ def test_a_path_equals_single_estimates(case, x, chosen):
 def test_the_default_path_equals_single_estimates(case, student):
     path = case.along(student)
     for at in (10, len(path) // 2, len(path) - 1):
-        assert_same(figures(path)[:, at], figures(case.at(student, k=path.k[at])), case, 1e-3)
+        assert_same(figures(path)[:, at], figures(case.at(student, k=path.k[at])), case)
 
 
 @each_case
-@few
-@given(first=samples(), second=samples(), k=st.none() | ks, axis=st.sampled_from([0, 1, -1]))
-def test_a_batch_equals_a_loop(case, first, second, k, axis):
-    rows = np.array([first[:150], second[:150], first[-150:]])
-    expected = np.transpose([figures(case.at(row, k=k)) for row in rows])
-    assert_same(figures(case.at(rows.T if axis == 0 else rows, k=k, axis=axis)), expected, case, 1e-3)
+def test_a_batch_equals_a_loop(case):
+    rng = np.random.default_rng(0)
+    for (x, k, expected), axis in zip(trials(str(case)), cycle([0, 1, -1])):
+        # The last batch mixes signed samples with positive ones.
+        rows = np.array([x, sample(rng, (x.min() < 0) != (axis == -1), len(x))])
+        singles = np.transpose([expected, figures(case.at(rows[1], k=k))])
+        assert_same(figures(case.at(rows.T if axis == 0 else rows, k=k, axis=axis)), singles, case)
 
 
 @pytest.mark.parametrize(
@@ -153,16 +172,12 @@ def test_a_batch_equals_a_loop(case, first, second, k, axis):
     [c for c in CASES if c.function in ("mean", "quantile", "tail_index", "two_sided_deviation")],
     ids=str,
 )
-@few
-@given(x=samples(), k=st.none() | ks)
-def test_a_mirrored_sample_gives_the_mirrored_result(case, x, k):
-    # Where n p is whole the sample's quantile is the lower of two values, which has no mirror.
-    x = x[:199]
-    expected = figures(case.at(x, k=k))
-    if case.function in ("mean", "quantile"):
-        expected = expected[[0, 1, 3, 2]] * [-1, 1, -1, -1]
+def test_a_mirrored_sample_gives_the_mirrored_result(case):
     options = {"tail_index": {"tail": "left"}, "quantile": {"p": 0.005}}.get(case.function, {})
-    assert_same(figures(case.at(-x, k=k, **options)), expected, case, 1e-3)
+    for x, k, expected in trials(str(case)):
+        if case.function in ("mean", "quantile"):
+            expected = expected[[0, 1, 3, 2]] * [-1, 1, -1, -1]
+        assert_same(figures(case.at(-x, k=k, **options)), expected, case)
 
 
 any_floats = arrays(
@@ -192,9 +207,10 @@ def test_any_floats_give_a_clear_error_or_a_valid_result(case, x, k):
         assert low >= 0 or not case.has_path
 
 
-@pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize(
-    "case", [c for c in CASES if c.has_path or c.options["method"] == "auto"][::2], ids=str
+    ("case", "rule"),
+    list(zip([c for c in CASES if c.has_path or c.options["method"] == "auto"], cycle(RULES))),
+    ids=str,
 )
 def test_every_rule_gives_its_k(case, rule, frechet):
     assert case.at(frechet, k=rule).k == em.choose_k(frechet, method=rule)
@@ -221,8 +237,9 @@ def test_results_cross_to_json_and_to_other_processes(case, student):
 @pytest.mark.parametrize("product_limit", ["lynden-bell", "woodroofe"])
 @pytest.mark.parametrize("kernel", ["uniform", "triweight", triangle])
 @few
-@given(x=samples(signed=False), k=ks, power=st.sampled_from([-150, 150]))
-def test_the_truncated_index_keeps_the_contract(product_limit, kernel, x, k, power):
+@given(seed=st.integers(0, 2**32), k=st.integers(10, 40), power=st.sampled_from([-150, 150]))
+def test_the_truncated_index_keeps_the_contract(product_limit, kernel, seed, k, power):
+    x = sample(np.random.default_rng(seed), signed=False)
     y, options = x * np.linspace(1.5, 400, len(x)), {"kernel": kernel, "product_limit": product_limit}
     expected = figures(em.truncated_tail_index(x, y, k=k, **options))
     moved = em.truncated_tail_index(x[::-1] * 10.0**power, y[::-1] * 10.0**power, k=k, **options)

@@ -59,7 +59,7 @@ def one_column(x: Any, remedy: str = "Pass one column.") -> Data:
 def sample_of(data: Data, nan_policy: str, notes: Notes) -> Sample:
     if data.source is not None and data.is_lazy:
         if missing_rows := data.source.extremes().missing:
-            _apply_policy(nan_policy, missing_rows, data.source.extremes().size, notes)
+            apply_policy(nan_policy, missing_rows, data.source.extremes().size, notes)
         return ScannedSample(data.source, notes, bound=data.bound, known=data.known)
     if data.counts is not None:
         data = data.take(data.counts > 0)
@@ -67,7 +67,7 @@ def sample_of(data: Data, nan_policy: str, notes: Notes) -> Sample:
         missing = np.isnan(data.x)
         counts = np.broadcast_to(1, data.shape) if data.counts is None else data.counts
         if missing.any():
-            _apply_policy(nan_policy, int(counts[missing].sum()), int(counts.sum()), notes)
+            apply_policy(nan_policy, int(counts[missing].sum()), int(counts.sum()), notes)
             data = data.take(~missing)
     facts: dict[str, Any] = {"bound": data.bound, "known": data.known, "rows": data._rows}
     if data.censored is not None and "censored" in data.known:
@@ -76,7 +76,7 @@ def sample_of(data: Data, nan_policy: str, notes: Notes) -> Sample:
     return Sample(data.x, **facts) if data.counts is None else CountedSample(data.x, data.counts, **facts)
 
 
-def _apply_policy(nan_policy: str, missing: int, size: int, notes: Notes) -> None:
+def apply_policy(nan_policy: str, missing: int, size: int, notes: Notes) -> None:
     if nan_policy == "raise":
         raise missing_values(missing, size)
     if nan_policy == "propagate":

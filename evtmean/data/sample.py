@@ -21,6 +21,9 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 Payoff: TypeAlias = Callable[[Floats], Floats]
 
+# What turns a side's values into sizes, measured outward from zero.
+SIGN = {"right": 1, "left": -1}
+OTHER_SIDE = {"right": "left", "left": "right"}
 MIN_SIZE = 5
 # The most values that are made from counts, or read from files, for a step that needs them all at once.
 MOST_HELD = 30_000_000
@@ -225,7 +228,7 @@ class Sample:
 
     def at_ranks(self, side: str, ranks: Ints) -> Floats:
         """Return the values at an array of ranks. Ask for all at once: on files, deep ranks cost a pass."""
-        sign, first, last = 1 if side == "right" else -1, int(np.min(ranks)), int(np.max(ranks))
+        sign, first, last = SIGN[side], int(np.min(ranks)), int(np.max(ranks))
         if self._selects(last):
             return self.largest(side, last)[..., ranks - 1]
         positions = self.n - ranks if side == "right" else ranks - 1

@@ -8,21 +8,35 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers
 from ..errors import InputError
-from .sample import MOST_HELD, Flags, Runs, Sample, Steps, Winsorised, needs_all_values
+from .sample import MOST_HELD, SIGN, Flags, Runs, Sample, Steps, Winsorised, needs_all_values
 
 
 class CountedSample(Sample):
-    """Rows in rising order, each with its count."""
+    """``levels`` are the rows in rising order, each with its count. They are sorted when first needed."""
 
-    def __init__(self, values: Floats, counts: Ints, order: Ints | None = None, **facts: Any) -> None:
-        self.order = np.argsort(values, kind="stable") if order is None else order
-        self.levels, self.counts = values[self.order], counts[self.order]
-        # The number of values below each row, and in the last place all of them.
-        self._below = np.append(0, np.cumsum(self.counts))
+    def __init__(self, values: Floats, counts: Ints, **facts: Any) -> None:
+        self._recorded_counts = counts
         super().__init__(values, **facts)
 
     def _size(self) -> int:
-        return int(self._below[-1])
+        return int(self._recorded_counts.sum())
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(self._recorded, kind="stable")
+
+    @cached_property
+    def levels(self) -> Floats:
+        return self._recorded[self._order]
+
+    @cached_property
+    def counts(self) -> Ints:
+        return self._recorded_counts[self._order]
+
+    @cached_property
+    def _below(self) -> Ints:
+        """The number of values below each row, and in the last place all of them."""
+        return np.append(0, np.cumsum(self.counts))
 
     @property
     def is_array(self) -> bool:
@@ -57,7 +71,7 @@ class CountedSample(Sample):
         return Runs(-self.levels[: last + 1], np.minimum(self._below[1 : last + 2], count))
 
     def at_ranks(self, side: str, ranks: Ints) -> Floats:
-        return np.asarray((1 if side == "right" else -1) * self.levels[self._row_at(side, ranks)])
+        return np.asarray(SIGN[side] * self.levels[self._row_at(side, ranks)])
 
     def steps(self, payoff: Winsorised, depths: Mapping[str, int]) -> Steps:
         above = (self.n - self._below[1:]) / self.n
@@ -68,13 +82,21 @@ class CensoredSample(CountedSample):
     """Ranks are those of the recorded values. Among equal ones the censored count as the larger."""
 
     def __init__(self, values: Floats, counts: Ints, censored: Flags, **facts: Any) -> None:
-        super().__init__(values, counts, np.lexsort((censored, values)), **facts)
-        self.censored = censored[self.order]
-        if self.censored.all():
+        super().__init__(values, counts, **facts)
+        self._recorded_flags = censored
+        if censored.all():
             raise InputError(
                 "Every value is censored, so the data tell nothing. censored= is True where the value is "
                 "only a lower limit: the opposite of the event indicator of R's Surv."
             )
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.lexsort((self._recorded_flags, self._recorded))
+
+    @cached_property
+    def censored(self) -> Flags:
+        return self._recorded_flags[self._order]
 
     @cached_property
     def _exact_from(self) -> Ints:

@@ -37,16 +37,15 @@ class Approach:
         threshold: Any = None,
         **options: Any,
     ) -> Self:
-        names = dict.fromkeys(("auto", *EMPIRICAL)) | dict(own_names)
-        fit = names.get(method, method) if isinstance(method, str) else method
-        if fit is not None or method is None:
-            fitter = make_fitter(
-                fit, notes, others=[name for name in names if name not in FIT_NAMES], method=method, **options
-            )
-            return cls(fitter.label, fitter, fitter.cuts(k, threshold))
         if unknown := options.keys() - FitOptions.__optional_keys__:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
-        label, cuts = str(method), k_for_each_side(k, 2, threshold)
+        names = dict.fromkeys(("auto", *EMPIRICAL)) | dict(own_names)
+        fit, label = (names.get(method, method), method) if isinstance(method, str) else (method, "")
+        if fit is not None or method is None:
+            others = [name for name in names if name not in FIT_NAMES]
+            fitter = make_fitter(fit, notes, others=others, label=label, **options)
+            return cls(fitter.label, fitter, fitter.cuts(k, threshold))
+        cuts = k_for_each_side(k, 2, threshold)
         warn_unused(notes, label, **({} if method == "auto" else {"k": k, "threshold": threshold}), **options)
         return cls(label, None, {} if k is None and threshold is None else cuts)
 

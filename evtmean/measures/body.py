@@ -5,14 +5,16 @@ whether or not the data have one. Under censoring the sample's law is Kaplan and
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from ..arrays import Numbers
 from ..data.sample import Payoff, Sample, Winsorised
+from ..results import TailSummary
 from .body_sums import DirectSums, Influences, RunningSums
 from .weights import Weight
 
@@ -35,6 +37,12 @@ class Body:
     k: Mapping[str, Numbers]
     thresholds: Mapping[str, Numbers]
     payoff: Payoff | None = None
+
+    @classmethod
+    def inside(
+        cls, tails: Sequence[TailSummary], sample: Sample, weight: Weight, payoff: Payoff | None = None
+    ) -> Self:
+        return cls(sample, weight, {t.side: t.k for t in tails}, {t.side: t.threshold for t in tails}, payoff)
 
     @cached_property
     def _sums(self) -> DirectSums | RunningSums:

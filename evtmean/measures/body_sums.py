@@ -121,12 +121,12 @@ class RunningSums:
         return per_step[self.places["left"]], per_step[self.places["right"]]
 
     def value(self) -> Reals:
-        total = self.weight.cumulative(1.0)
-        terms = np.array(self.weight.cumulative(self.steps.above[:-1]))
-        terms[: self._pivot] -= total
-        terms *= np.diff(self.steps.paid)
+        total, pivot = self.weight.cumulative(1.0), self._pivot
+        terms, beyond = np.diff(self.steps.paid), np.asarray(self.weight.cumulative(self.steps.above[:-1]))
+        terms[:pivot] *= beyond[:pivot] - total
+        terms[pivot:] *= beyond[pivot:]
         left, right = self._at_thresholds(self._outward_sums(terms))
-        return reals(right + (left + total * self.steps.paid[self._pivot]))
+        return reals(right + (left + total * self.steps.paid[pivot]))
 
     @cached_property
     def _rises(self) -> Floats:

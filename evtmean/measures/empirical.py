@@ -8,12 +8,21 @@ from typing import Self
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Numbers, Reals, Truths, reals
+from ..arrays import Floats, Ints, Reals, Truths, reals
 from ..batch import OneAtATime, Outcome
 from ..data.sample import Payoff, Sample
 from ..data.table import CensoredSample
 from ..notes import Notes
-from ..uncertainty import Limits, NormalError, Spread, Uncertainty, around, normal_quantile
+from ..uncertainty import (
+    Limits,
+    NormalError,
+    Spread,
+    Uncertainty,
+    around,
+    normal_limits,
+    normal_quantile,
+    unseen_share,
+)
 from .body import Body, support
 from .integral import possible_range
 from .weights import MEAN, QuantileWeight, Weight
@@ -33,13 +42,13 @@ def empirical(sample: Sample, weight: Weight, notes: Notes, payoff: Payoff | Non
     pay = payoff or np.asarray
     if np.any(error == 0):
         return Outcome(estimate, _without_spread(sample, weight, pay, estimate, notes))
-    if not sample.known:
+    if not (sample.known or payoff):
         return Outcome(estimate, NormalError(estimate, error))
     low, high = (-np.inf, np.inf) if weight.is_spread else pay(np.array(sample.bound))
     # For the upper limit, what censoring hides is put as high as it may be.
     hidden = _hidden_weight(sample, weight, notes)
     unseen = hidden and hidden * (pay(possible_range(sample, MEAN)[1]) - pay(sample.highest))
-    return Outcome(estimate, _Bounded(NormalError(estimate, error), unseen, (low, high)))
+    return Outcome(estimate, _Bounded(estimate, error, unseen, (low, high)))
 
 
 def _hidden_weight(sample: Sample, weight: Weight, notes: Notes) -> float:
@@ -60,18 +69,18 @@ def _hidden_weight(sample: Sample, weight: Weight, notes: Notes) -> float:
 
 @dataclass(frozen=True)
 class _Bounded:
-    """A normal interval that reaches further up by ``unseen``, and stays within ``bounds``."""
+    """A normal interval that reaches further up by ``unseen``, and stays within ``bounds``.
 
-    normal: NormalError
+    It is no `Spread`, whose "normal" limits would leave out what censoring hides.
+    """
+
+    estimate: Reals
+    standard_error: Reals
     unseen: Reals
     bounds: Limits
 
-    @property
-    def standard_error(self) -> Reals:
-        return reals(self.normal.standard_error)
-
     def limits(self, level: float, method: str) -> Limits:
-        low, high = self.normal.limits(level, method)
+        low, high = normal_limits(self.estimate, self.standard_error, level)
         return np.clip(low, *self.bounds), np.clip(high + self.unseen, *self.bounds)
 
 
@@ -124,7 +133,7 @@ class _Unseen(_FromLimits):
     inner: Uncertainty | None
 
     def skewed(self, level: float) -> Limits:
-        missed = -math.expm1(math.log((1 - level) / 2) / self.size)
+        missed = unseen_share(self.size, level)
         down, up = (
             1 - self.weight.cumulative(1 - missed),
             self.weight.cumulative(min(missed + self.hidden, 1)),
@@ -173,7 +182,7 @@ class _Positions:
     p: float
 
     @classmethod
-    def of(cls, sample: Sample, weight: QuantileWeight, below: Numbers, above: Numbers) -> Self:
+    def of(cls, sample: Sample, weight: QuantileWeight, below: Floats | Ints, above: Floats | Ints) -> Self:
         """``below`` and ``above`` are the ranks from either end, were the values independent."""
         inflation = Body(sample, weight, {}, {}).inflation()
         # A value lies on average in the middle of its cluster, whose other values are no further evidence.

@@ -1,4 +1,4 @@
-"""From a measure and the user's options to an estimate or a path."""
+"""From a question and the user's options to an estimate or a path."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -29,25 +29,28 @@ from .integral import integrate_fits
 from .weights import Weight
 
 
-@dataclass(frozen=True)
-class Measure:
-    """``methods`` maps the measure's own names for methods to tail fits; None is the empirical estimate.
+class Question:
+    """What is asked of a sample. Every fit, formula and function answers it, at one k or along many.
 
-    Every other fit, formula and function serves it too.
+    ``methods`` maps its own names for methods to tail fits; None is the empirical estimate.
     """
 
     quantity: str
-    weight: Weight
     methods: Mapping[str, str | None]
-    arguments: dict[str, Any] = field(default_factory=dict)
+    arguments: Mapping[str, Any]
 
     def tail_option(self, tail: str) -> str:
-        """A measure that lies in one tail only has no choice."""
-        sides = [side for side in SIDES if self.weight.toward(side)]
-        if len(sides) == 2:
-            return one_of(tail, "tail", TAILS)
-        one_of(tail, "tail", ["auto", *sides])
-        return sides[0]
+        """Check the user's ``tail``, and return the one to fit."""
+        raise NotImplementedError
+
+    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
+        raise NotImplementedError
+
+    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        raise NotImplementedError
+
+    def empirical(self, sample: Sample, notes: Notes) -> Outcome:
+        raise NotImplementedError
 
     def answer(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
         """``notes`` are this question's own; those on the fit go to ``fitting``."""
@@ -64,15 +67,6 @@ class Measure:
             self.quantity,
             fitting.notes,
         )
-
-    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
-        return integrate_fits(tails[0].sample, self.weight, self.quantity, tails, fits, notes)
-
-    def empirical(self, sample: Sample, notes: Notes) -> Outcome:
-        return empirical(sample, self.weight, notes)
-
-    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
-        return fitting.model(tail).outcome(self.weight, self.quantity, notes)
 
     def along(self, sample: Sample, fitter: Fitter, k: Any, tail: str, notes: Notes) -> Outcome:
         """Each k fits the tails that it would alone, so a signed sample's path may lose a tail at large k."""
@@ -102,6 +96,33 @@ class Measure:
         return fitter.outcome(tails, self.from_fits, self.quantity, notes)
 
 
+@dataclass(frozen=True)
+class Measure(Question):
+    """The integral of the quantile function against a ``weight``."""
+
+    quantity: str
+    weight: Weight
+    methods: Mapping[str, str | None]
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    def tail_option(self, tail: str) -> str:
+        """A measure that lies in one tail only has no choice."""
+        sides = [side for side in SIDES if self.weight.toward(side)]
+        if len(sides) == 2:
+            return one_of(tail, "tail", TAILS)
+        one_of(tail, "tail", ["auto", *sides])
+        return sides[0]
+
+    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
+        return integrate_fits(self.weight, self.quantity, tails, fits, notes)
+
+    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        return fitting.model(tail).outcome(self.weight, self.quantity, notes)
+
+    def empirical(self, sample: Sample, notes: Notes) -> Outcome:
+        return empirical(sample, self.weight, notes)
+
+
 def for_each(make: Callable[..., Measure], **arguments: Any) -> Measure | list[Measure]:
     """Return the measure that the numbers ``arguments`` make, or one for each entry of lists."""
     given = {
@@ -120,7 +141,7 @@ def for_each(make: Callable[..., Measure], **arguments: Any) -> Measure | list[M
 
 
 def estimate_measure(
-    measure: Measure | Sequence[Measure],
+    measure: Question | Sequence[Question],
     x: Any,
     *,
     method: Method,
@@ -132,13 +153,13 @@ def estimate_measure(
     **options: Any,
 ) -> Estimate:
     """Estimate one measure, or several of one kind from one fit."""
-    notes, measures = Notes(), [measure] if isinstance(measure, Measure) else measure
+    notes, measures = Notes(), [measure] if isinstance(measure, Question) else measure
     approach = Approach.of(method, measures[0].methods, notes, k=k, **options)
     tails = [each.tail_option(tail) for each in measures]
 
     def estimator(sample: Sample, notes: Notes) -> Outcome:
         fitting = Fitting(approach, sample, notes)
-        if isinstance(measure, Measure):
+        if isinstance(measure, Question):
             return measure.answer(fitting, tails[0], notes)
         pairs = zip(measure, tails, strict=True)
         return stack(
@@ -153,14 +174,14 @@ def estimate_measure(
         axis=axis,
         nan_policy=nan_policy,
         notes=notes,
-        arguments=measure.arguments if isinstance(measure, Measure) else [each.arguments for each in measure],
+        arguments=measure.arguments if isinstance(measure, Question) else [m.arguments for m in measure],
         honours=approach.honours,
         by=by,
     )
 
 
 def measure_path(
-    measure: Measure,
+    measure: Question,
     x: Any,
     *,
     method: Method,

@@ -9,28 +9,23 @@ import numpy as np
 
 from ..arrays import Reals
 from ..batch import Outcome
+from ..data.sample import SIGN
 from ..notes import Notes
 from ..tail.fits import Curve, ParetoFit, Term, or_hill
 from ..tail.generalized_pareto import GeneralizedParetoFit
-from ..tail.outcome import summary
+from ..tail.outcome import details_of, summary
 from ..tail.statistics import Tail
-from ..uncertainty import (
-    Limits,
-    Spread,
-    around,
-    normal_limits,
-    normal_quantile,
-    skewed_limits,
-)
+from ..uncertainty import Limits, Spread, around, normal_limits, root_sum_of_squares, skewed_limits
 from .body import Body
 from .curve_law import Change, CurveLaw, tilted, turns_back
 from .empirical import BinomialUncertainty
-from .fitted_tail import root_sum_of_squares
 from .payoffs import Payoff, from_log_odds, log_odds
 from .weights import MEAN
 
 # A payoff that can reach this multiple of its mean has, to six digits, the interval of one with no end.
 _AS_GOOD_AS_ENDLESS = 1e6
+# A tail that lies, all of it, beyond any level.
+_ENDLESS = [Term(1.0, 1e300)]
 
 
 def mean_payoff(
@@ -43,21 +38,14 @@ def mean_payoff(
     sample = tails[0].sample
     parts = [PaidTail.of(tail, fit, payoff, quantity, notes) for tail, fit in zip(tails, fits, strict=True)]
     summaries = [summary(tail, fit.gamma) for tail, fit in zip(tails, fits, strict=True)]
-    body = Body(
-        sample, MEAN, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries}, payoff
-    )
+    body = Body.inside(summaries, sample, MEAN, payoff)
     inside = body.value()
     estimate = np.clip(inside + sum(part.sign * part.excess for part in parts), 0, payoff.most)
     jumps = {p.side: p.sign * np.where(np.isfinite(p.excess), p.excess / p.law.share, 0.0) for p in parts}
     uncertainty = PayoffUncertainty(
         estimate, inside, body.standard_error(jumps), sample.n, payoff.most, parts
     )
-    details = {
-        name + ("_left" if tail.side == "left" else ""): value
-        for tail, fit in zip(tails, fits, strict=True)
-        for name, value in fit.details.items()
-    }
-    return Outcome(estimate, uncertainty, summaries, details)
+    return Outcome(estimate, uncertainty, summaries, details_of(tails, fits))
 
 
 @dataclass(frozen=True)
@@ -83,7 +71,6 @@ class PaidTail:
             "index was used. Try a larger k, or method='gpd'.",
             failed,
         )
-
         fit = or_hill(fit, tail, failed)
         law = CurveLaw(tail.threshold, tail.share, fit.curve())
         part = cls(tail.side, payoff, law, fit.noise(), fit.gamma, fit.scale, fit.gamma_error, two_parameters)
@@ -97,7 +84,7 @@ class PaidTail:
 
     @property
     def sign(self) -> int:
-        return 1 if self.side == "right" else -1
+        return SIGN[self.side]
 
     def _paid(self, curve: Curve) -> Reals:
         return self.payoff.beyond(CurveLaw(self.law.threshold, self.law.share, curve), self.side)
@@ -105,7 +92,7 @@ class PaidTail:
     @cached_property
     def excess(self) -> Reals:
         """Where the fit has no estimate, the whole tail counts as infinitely far out."""
-        return np.where(np.isinf(self.gamma), self._paid([Term(1.0, 1e300)]), self._paid(self.law.curve))
+        return np.where(np.isinf(self.gamma), self._paid(_ENDLESS), self._paid(self.law.curve))
 
     def _change(self, by: Curve) -> Reals:
         return self.payoff.beyond(Change(self.law, by), self.side)
@@ -121,19 +108,18 @@ class PaidTail:
 
     def excess_limits(self, level: float) -> Limits:
         """Move the curve as changes the payoff most, on the scale of the index, where errors are normal."""
-        error = self.standard_error
-        usable = np.isfinite(self.excess + error) & (error > 0)
+        finite = np.isfinite(self.excess)
         if self.two_parameters:
-            way = [np.where(usable, e / error, past) for e, past in zip(self._errors, (1, 0), strict=True)]
-            z = normal_quantile(level)
-            curves = [self.two_parameters.moved([step * each for each in way])[1] for step in (-z, z)]
+            curves = [curve for _, curve in self.two_parameters.at_limits(self._errors, finite, level)]
         else:
+            error = self.standard_error
+            usable = finite & np.isfinite(error) & (error > 0)
             slope = self._change([Term(-c, g, m + 1) for c, g, m in self.law.curve])
             as_gamma = np.where(usable & (slope > 0), error / slope, self.gamma_error)
             curves = [tilted(self.law.curve, by) for by in skewed_limits(0.0, as_gamma, self.scale, level)]
         low, high = map(self._paid, curves)
         known = np.isfinite(self.gamma + self.gamma_error)
-        return np.where(known, low, 0.0), np.where(known, high, self._paid([Term(1.0, 1e300)]))
+        return np.where(known, low, 0.0), np.where(known, high, self._paid(_ENDLESS))
 
 
 @dataclass(frozen=True)

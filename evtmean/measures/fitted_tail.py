@@ -11,15 +11,8 @@ from ..notes import Notes
 from ..tail.fits import Curve, ParetoFit, Term, or_hill
 from ..tail.generalized_pareto import GeneralizedParetoFit
 from ..tail.statistics import Tail
-from ..uncertainty import Limits, normal_quantile, skewed_limits
+from ..uncertainty import Limits, root_sum_of_squares, skewed_limits
 from .weights import PowerWeight, Weight
-
-
-def root_sum_of_squares(values: list[Reals]) -> Reals:
-    total: Reals = np.float64(0)
-    for value in values:
-        total = np.hypot(total, value)
-    return total
 
 
 def curve_integral(weight: Weight, share: Reals, curve: Curve) -> Reals:
@@ -96,11 +89,11 @@ class FittedTail:
 
     def excess_limits(self, level: float) -> Limits:
         fit = self.fit
-        low, high = (
-            self._along_steepest(fit, level)
-            if isinstance(fit, GeneralizedParetoFit)
-            else self._as_error_in_gamma(level)
-        )
+        if isinstance(fit, GeneralizedParetoFit):
+            ends = fit.at_limits(self._errors, np.isfinite(self.excess), level)
+        else:
+            ends = self._as_error_in_gamma(level)
+        low, high = (self._integral_at(gamma, curve) for gamma, curve in ends)
         unknown = np.isinf(fit.heaviest) | np.isinf(fit.gamma_error)
         return (
             np.where(unknown, 0.0, self.threshold * (low - self.mass)),
@@ -112,29 +105,15 @@ class FittedTail:
             gamma < self.weight.gamma_limit, curve_integral(self.weight, self.share, curve), np.inf
         )
 
-    def _as_error_in_gamma(self, level: float) -> Limits:
-        """Express the error as one in gamma, where it is nearly normal, and carry gamma's limits back."""
+    def _as_error_in_gamma(self, level: float) -> list[tuple[Reals, Curve]]:
+        """Express the error as one in gamma, where it is nearly normal, and return the tail at each limit."""
         gamma, finite = self.fit.heaviest, np.isfinite(self.excess)
         power = self._integral_at(gamma, [Term(1.0, gamma)])
         slope = curve_integral(self.weight, self.share, [Term(-1.0, gamma, 1)])
         as_gamma = self.integral_error / self.integral * power / slope
         error = np.where(finite, np.where(slope > 0, as_gamma, 0.0), self.fit.gamma_error)
         factor = np.where(finite, self.integral / power, 1.0)
-        low, high = (
-            self._integral_at(g, [Term(factor, g)])
-            for g in skewed_limits(gamma, error, self.fit.scale, level)
-        )
-        return low, high
-
-    def _along_steepest(self, fit: GeneralizedParetoFit, level: float) -> Limits:
-        """Move both parameters the way that changes the integral most: in the shape alone, past the pole."""
-        usable, z = np.isfinite(self.excess) & (self.integral_error > 0), normal_quantile(level)
-        way = [
-            np.where(usable, part / self.integral_error, past)
-            for part, past in zip(self._errors, (1, 0), strict=True)
-        ]
-        low, high = (self._integral_at(*fit.moved([step * each for each in way])) for step in (-z, z))
-        return low, high
+        return [(g, [Term(factor, g)]) for g in skewed_limits(gamma, error, self.fit.scale, level)]
 
     def report(self, quantity: str, notes: Notes) -> None:
         finite, limit = np.isfinite(self.excess), self.weight.gamma_limit

@@ -1,7 +1,7 @@
 """Estimates of the extreme value index gamma, at one k and along k."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,39 +11,63 @@ from ..data.prepare import as_sample
 from ..data.sample import Sample
 from ..default.index import index_outcome as default_index
 from ..errors import InputError
+from ..kernels import KernelOption
 from ..notes import Notes
 from ..options import one_of, real_number
-from ..questions import ask
 from ..results import Estimate, Path
-from ..tail.checks import check_tail
 from ..tail.fits import ParetoFit
 from ..tail.fitter import Fitter, where_defined
-from ..tail.kernels import KernelOption
 from ..tail.methods import FIT_NAMES, Method
 from ..tail.outcome import index_outcome, summary
 from ..tail.second_order import SIDES, signed_rho
-from ..tail.selection import KOption, Threshold, along_thresholds, as_counts, path_ks, select_tail
+from ..tail.selection import KOption, Threshold, as_counts, path_ks
 from ..tail.statistics import Tail, TailPath
 from ..uncertainty import NormalError
-from .approach import Approach
+from .approach import Fitting
+from .estimation import Question, estimate_measure, measure_path
 
 INDEX_METHODS = (*FIT_NAMES, "auto")
-_QUANTITY = "tail index"
 
 
-def _estimate(fitter: Fitter, tail: Tail, notes: Notes) -> Outcome:
-    def from_fits(tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
+class _Index(Question):
+    """A question about a tail's shape alone."""
+
+    def __init__(self) -> None:
+        self.quantity, self.methods, self.arguments = "tail index", {"hill": "hill"}, {}
+
+    def tail_option(self, tail: str) -> str:
+        return one_of(tail, "tail", SIDES)
+
+    def answer(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        return super().answer(replace(fitting, sample=fitting.sample.for_shape()), tail, notes)
+
+    def along(self, sample: Sample, fitter: Fitter, k: Any, tail: str, notes: Notes) -> Outcome:
+        return super().along(sample.for_shape(), fitter, k, tail, notes)
+
+    def fitted(self, fitting: Fitting, fitter: Fitter, tail: str, notes: Notes) -> Outcome:
+        outcome, cut = super().fitted(fitting, fitter, tail, notes), fitting.approach.cuts[tail]
+        notes.tell(
+            "bias",
+            "At a k that a rule chose for least error, the bias can rival the standard error, and the "
+            "interval leaves it out. That of method='auto' or method='least-squares' covers more reliably.",
+            not isinstance(cut, int | Threshold) and cut != "cheng-peng" and fitter.has_bias,
+        )
+        return outcome
+
+    def from_fits(self, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes) -> Outcome:
         return index_outcome(tails[0], fits[0])
 
-    return fitter.outcome([tail], from_fits, _QUANTITY, notes)
+    def default(self, fitting: Fitting, tail: str, notes: Notes) -> Outcome:
+        k = as_counts(fitting.approach.cuts, fitting.sample, tail).get(tail)
+        return default_index(fitting.sample, tail, k, notes)
 
 
-def _approach(method: Method, notes: Notes, p: float | None, order: float | None, **options: Any) -> Approach:
+def _checked(method: Method, p: float | None, order: float | None, **options: Any) -> dict[str, Any]:
     if isinstance(method, str):  # "sample" and "empirical" have no index
         one_of(method, "method", INDEX_METHODS)
     if p is not None and order is not None:
         raise InputError("p and order are two names for the order of the mean. Give one of them.")
-    return Approach.of(method, {}, notes, order=order if p is None else p, **options)
+    return {"method": method, "order": order if p is None else p, **options}
 
 
 def tail_index(
@@ -119,47 +143,11 @@ def tail_index(
     >>> round(em.tail_index(em.datasets.danish(), k=200).estimate, 6)
     0.734206
     """
-    notes, side = Notes(), one_of(tail, "tail", SIDES)
     if any(np.iterable(value) and not isinstance(value, str) for value in (k, threshold)):
         raise InputError("k must be a whole number, and threshold one number. For many, use tail_index_path.")
-    approach = _approach(
-        method,
-        notes,
-        p,
-        order,
-        k=k,
-        threshold=threshold,
-        kernel=kernel,
-        rho=rho,
-        theta=theta,
-        alpha=alpha,
-        trim=trim,
-    )
-
-    def estimator(sample: Sample, notes: Notes) -> Outcome:
-        sample, fitter = sample.for_shape(), approach.fitter
-        if not fitter:
-            return default_index(sample, side, as_counts(approach.cuts, sample, side).get(side), notes)
-        cut = approach.cuts[side]
-        outcome = _estimate(fitter, select_tail(sample, side, cut, notes), notes)
-        notes.tell(
-            "bias",
-            "At a k that a rule chose for least error, the bias can rival the standard error, and the "
-            "interval leaves it out. That of method='auto' or 'least-squares' covers more reliably.",
-            not isinstance(cut, int | Threshold) and cut != "cheng-peng" and fitter.has_bias,
-        )
-        return outcome
-
-    return ask(
-        estimator,
-        x,
-        quantity=_QUANTITY,
-        method=approach.label,
-        axis=axis,
-        nan_policy=nan_policy,
-        notes=notes,
-        honours=approach.honours,
-        by=by,
+    options = _checked(method, p, order, kernel=kernel, rho=rho, theta=theta, alpha=alpha, trim=trim)
+    return estimate_measure(
+        _Index(), x, k=k, threshold=threshold, tail=tail, axis=axis, nan_policy=nan_policy, by=by, **options
     )
 
 
@@ -186,47 +174,22 @@ def tail_index_path(
     whole) it is a grid of about 100 values. Values of k at which the estimator is undefined, as ties can
     make it, are left out, with a note.
     """
-    notes, side = Notes(along_path=True), one_of(tail, "tail", SIDES)
-    fitter = _approach(
-        method, notes, p, order, kernel=kernel, rho=rho, theta=theta, alpha=alpha, trim=trim
-    ).fitter
-    if not fitter:
-        raise InputError("method='auto' has no path over k. Choose a tail fit, such as 'hill'.")
-    sample = as_sample(
-        x, nan_policy, notes, honours=fitter.honours, what=f"method={fitter.label!r}"
-    ).for_shape()
-
-    def at(value: float, notes: Notes) -> Outcome:
-        return _estimate(fitter, select_tail(sample, side, fitter.cuts(None, value)[side], notes), notes)
-
-    with np.errstate(all="ignore"):
-        if threshold is None:
-            ks = path_ks(k, sample, [side], fitter.least_k, every_k=fitter.has_running_sums)
-            check_tail(path := TailPath(sample, side, ks), notes)
-            outcome = _estimate(fitter, path, notes)
-        else:
-            outcome = along_thresholds(threshold, k, at, notes)
-    return as_path(outcome, sample.n, _QUANTITY, fitter.label, notes)
+    options = _checked(method, p, order, kernel=kernel, rho=rho, theta=theta, alpha=alpha, trim=trim)
+    return measure_path(_Index(), x, k=k, threshold=threshold, tail=tail, nan_policy=nan_policy, **options)
 
 
 def rho_path(
     x: Any, *, tau: float = 0.0, k: Any = None, tail: str = "right", nan_policy: str = "raise"
 ) -> Path:
     """Return the estimate of rho of `second_order` along k. It has no standard error, so that is NaN."""
-    notes = Notes(along_path=True)
-    sample, side, tau = (
-        as_sample(x, nan_policy, notes, honours=["serial"]),
-        one_of(tail, "tail", SIDES),
-        real_number(tau, "tau"),
-    )
+    notes, side, tau = Notes(along_path=True), one_of(tail, "tail", SIDES), real_number(tau, "tau")
+    sample = as_sample(x, nan_policy, notes, honours=["serial"], what="rho_path", interval=False)
     with np.errstate(all="ignore"):
         path = TailPath(sample, side, path_ks(k, sample, [side], 3, every_k=True))
-        rhos = signed_rho(path, tau)
+        rhos = -np.abs(np.asarray(signed_rho(path, tau)))
         if not (defined := np.isfinite(rhos)).all():
             path, rhos = where_defined(path, defined, Fitter.why_undefined, notes), rhos[defined]
-    outcome = Outcome(
-        -np.abs(rhos), NormalError(rhos, np.full(len(rhos), np.nan)), [summary(path, path.hill)]
-    )
+    outcome = Outcome(rhos, NormalError(rhos, np.full(len(rhos), np.nan)), [summary(path, path.hill)])
     return as_path(outcome, sample.n, "rho", "fraga-alves", notes, {"tau": tau})
 
 

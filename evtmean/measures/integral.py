@@ -12,30 +12,25 @@ from ..batch import Outcome
 from ..data.sample import Sample
 from ..notes import Notes
 from ..tail.fits import ParetoFit
-from ..tail.outcome import summary, when_needed
+from ..tail.outcome import details_of, summary, when_needed
 from ..tail.statistics import Tail
-from ..uncertainty import Limits, Spread, around, normal_quantile
+from ..uncertainty import Limits, Spread, around, normal_quantile, root_sum_of_squares
 from .asymptotic import asymptotic_error
 from .body import Body
-from .fitted_tail import FittedTail, root_sum_of_squares
+from .fitted_tail import FittedTail
 from .weights import Weight
 
 
 def integrate_fits(
-    sample: Sample,
-    weight: Weight,
-    quantity: str,
-    tails: Sequence[Tail],
-    fits: Sequence[ParetoFit],
-    notes: Notes,
+    weight: Weight, quantity: str, tails: Sequence[Tail], fits: Sequence[ParetoFit], notes: Notes
 ) -> Outcome:
     """Integrate ``weight`` over the sample, with each of ``tails`` replaced by its fit."""
     fitted = [
         FittedTail.of(tail, fit, weight.toward(tail.side) or weight)
         for tail, fit in zip(tails, fits, strict=True)
     ]
-    summaries = [summary(tail, part.asked.gamma) for tail, part in zip(tails, fitted, strict=True)]
-    body = Body(sample, weight, {s.side: s.k for s in summaries}, {s.side: s.threshold for s in summaries})
+    summaries = [summary(tail, fit.gamma) for tail, fit in zip(tails, fits, strict=True)]
+    body = Body.inside(summaries, tails[0].sample, weight)
     body_value = body.value()
     estimate = body_value
     for part in fitted:
@@ -59,12 +54,7 @@ def integrate_fits(
     uncertainty = when_needed(
         partial(IntegralUncertainty.of, body, body_value, fitted, estimate), tails[0], fits[0]
     )
-    details = {
-        name + ("_left" if part.side == "left" else ""): value
-        for part in fitted
-        for name, value in part.asked.details.items()
-    }
-    return Outcome(estimate, uncertainty, summaries, details)
+    return Outcome(estimate, uncertainty, summaries, details_of(tails, fits))
 
 
 def possible_range(sample: Sample, weight: Weight) -> Limits:

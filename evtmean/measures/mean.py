@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..kernels import KernelOption
 from ..results import Estimate, Path
-from ..tail.kernels import KernelOption
 from ..tail.methods import Method
 from .estimation import Measure, estimate_measure, measure_path
 from .weights import MEAN

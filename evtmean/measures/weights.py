@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Reals, reals
+from ..data.sample import SIGN
 
 
 class Weight:
@@ -42,7 +43,7 @@ class Weight:
 
     def sign_on(self, side: str) -> float:
         """For a weight turned toward ``side``: +1 if a heavier tail raises the measure, and otherwise -1."""
-        return self.direction * (1 if side == "right" else -1)
+        return self.direction * SIGN[side]
 
     @property
     def plateau(self) -> float:

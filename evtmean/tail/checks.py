@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Truths
 from ..notes import Notes
 from .statistics import Tail
 
@@ -19,10 +19,10 @@ def check_tail(tail: Tail, notes: Notes) -> None:
         )
 
 
-def is_capped(top: Floats) -> Numbers:
+def is_capped(top: Floats) -> Truths:
     """Whether the extreme value is repeated: three times, or twice among otherwise distinct values."""
     tied = top[..., :19][..., : top.shape[-1] - 1] == top[..., 1:20]
-    return tied[..., 0] & (tied[..., 1] | ~tied[..., 1:].any(axis=-1))
+    return np.asarray(tied[..., 0] & (tied[..., 1] | ~tied[..., 1:].any(axis=-1)))[()]
 
 
 def cap_message(side: str) -> str:

@@ -15,8 +15,8 @@ import numpy as np
 
 from .. import formulas
 from ..arrays import Reals, Truths
+from ..kernels import UNIFORM, Kernel, least_squares_kernel
 from ..notes import Notes
-from .kernels import UNIFORM, Kernel, least_squares_kernel
 from .second_order import high_level
 from .statistics import Tail
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, runtime_checkable
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,8 +14,6 @@ from .statistics import Tail, TailPath
 
 # From the tails, their fits and the notes, to the quantity that the user asked for.
 FromFits = Callable[[Sequence[Tail], Sequence[ParetoFit], Notes], Outcome]
-# Several questions in one call share a tail, its notes, and so its fit.
-_LAST_FITS: WeakKeyDictionary[Tail, tuple["Fitter", ParetoFit]] = WeakKeyDictionary()
 
 
 class Fitter:
@@ -55,14 +52,11 @@ class Fitter:
         """Return the fit of ``path``, which holds the k that are ``kept`` of those that ``fit`` was for."""
         return self(path, notes)
 
-    def _once(self, tail: Tail, notes: Notes) -> ParetoFit:
-        if tail not in _LAST_FITS or _LAST_FITS[tail][0] is not self:
-            _LAST_FITS[tail] = self, self(tail, notes)
-        return _LAST_FITS[tail][1]
-
     def outcome(self, tails: Sequence[Tail], from_fits: FromFits, quantity: str, notes: Notes) -> Outcome:
         """Fit ``tails`` and estimate ``quantity``. A path leaves out the k at which there is no fit."""
-        fits = [self._once(tail, notes) for tail in tails]
+        for tail in tails:
+            tail.fit = tail.fit or self(tail, notes)
+        fits = [tail.fit for tail in tails]
         undefined = [np.isnan(fit.gamma) for fit in fits]
         if np.any(undefined):
             if not np.ndim(tails[0].k):

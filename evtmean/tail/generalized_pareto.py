@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Reals
+from ..arrays import Floats, Reals, Truths
 from ..notes import Notes
+from ..uncertainty import normal_quantile, root_sum_of_squares
 from .fits import Curve, ParetoFit, Term
 from .likelihood import grouped
 from .statistics import Tail
@@ -58,14 +59,24 @@ class GeneralizedParetoFit(ParetoFit):
             for shape, log_sigma in self._steps()
         ]
 
-    def moved(self, errors: Sequence[Reals]) -> tuple[Reals, Curve]:
-        """Return gamma and the curve, after each source of `noise` has moved by so many standard errors."""
+    def at_limits(self, errors: Sequence[Reals], finite: Truths, level: float) -> list[tuple[Reals, Curve]]:
+        """Return gamma and the curve at both limits of a measure, which `noise` changes by ``errors``.
+
+        The parameters move the way that changes it most; where it is not ``finite``, in the shape alone.
+        """
+        total = root_sum_of_squares(errors)
+        usable = finite & np.isfinite(total) & (total > 0)
+        way = [np.where(usable, error / total, alone) for error, alone in zip(errors, (1, 0), strict=True)]
         shape, log_sigma = (
-            sum(size * step for size, step in zip(errors, steps, strict=True))
+            sum(size * step for size, step in zip(way, steps, strict=True))
             for steps in zip(*self._steps(), strict=True)
         )
-        gamma = self.gamma + self.scale * np.expm1(shape / self.scale)
-        return gamma, _curve(gamma, self.sigma * np.exp(log_sigma))
+
+        def moved(z: float) -> tuple[Reals, Curve]:
+            gamma = self.gamma + self.scale * np.expm1(z * shape / self.scale)
+            return gamma, _curve(gamma, self.sigma * np.exp(z * log_sigma))
+
+        return [moved(-normal_quantile(level)), moved(normal_quantile(level))]
 
 
 def _off_zero(gamma: Reals) -> Reals:

@@ -1,7 +1,7 @@
-"""A fit's index as a result, the summary of a fitted tail, and a path's deferred uncertainty."""
+"""A fit's index as a result, what a result tells of its fitted tails, and a path's deferred uncertainty."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, cast
 
@@ -23,7 +23,8 @@ class _Deferred:
 
     @cached_property
     def _done(self) -> Uncertainty:
-        done = self._work()
+        with np.errstate(all="ignore"):
+            done = self._work()
         del self._work  # it holds the data
         return done
 
@@ -42,9 +43,20 @@ def when_needed(work: Callable[[], Uncertainty], tail: Tail, fit: ParetoFit) -> 
 
 def index_outcome(tail: Tail, fit: ParetoFit) -> Outcome:
     def error() -> NormalError:
-        return NormalError(fit.gamma, fit.gamma_error, fit.scale, fit.asymptotic_gamma_error)
+        errors = fit.gamma_error, fit.asymptotic_gamma_error
+        own, papers = (np.where(np.isinf(fit.gamma), np.inf, each) for each in errors)
+        return NormalError(fit.gamma, own, fit.scale, papers)
 
     return Outcome(fit.gamma, when_needed(error, tail, fit), [summary(tail, fit.gamma)], fit.details)
+
+
+def details_of(tails: Sequence[Tail], fits: Sequence[ParetoFit]) -> dict[str, Any]:
+    """Return the details of a measure's fits. Those of a left tail end in "_left"."""
+    return {
+        name + "_left" * (tail.side == "left"): value
+        for tail, fit in zip(tails, fits, strict=True)
+        for name, value in fit.details.items()
+    }
 
 
 def summary(tail: Tail, gamma: Reals) -> TailSummary:

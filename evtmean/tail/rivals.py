@@ -3,11 +3,11 @@
 import numpy as np
 
 from .. import formulas
-from ..arrays import Counts, Floats, Reals
+from ..arrays import Floats, Reals
 from ..errors import InputError
+from ..kernels import least_squares_kernel
 from ..notes import Notes
 from .fits import ParetoFit, ReducedBiasFit, SignedFit
-from .kernels import least_squares_kernel
 from .statistics import Tail, TailAtK
 
 # exp overflows a little beyond this.
@@ -28,11 +28,7 @@ def _running_power_excess(path: Tail, power: float) -> Floats:
         sums = np.cumsum(steps * powers) / powers
     else:
         sums = np.sign(power) * np.exp(np.logaddexp.accumulate(np.log(np.abs(steps)) + logs) - logs)
-    return np.asarray(sums[_row_of(path, path.k)] / path.k)
-
-
-def _row_of(tail: Tail, rank: Counts) -> Counts:
-    return rank - 1 if tail.ends is None else np.searchsorted(tail.ends, rank)
+    return np.asarray(sums[path.row_of(path.k)] / path.k)
 
 
 def mean_of_order_fit(tail: Tail, p: float, notes: Notes) -> ParetoFit:
@@ -59,7 +55,7 @@ def trimmed_hill_fit(tail: Tail, trim: int) -> ParetoFit:
     if np.min(tail.k) <= trim:
         raise InputError(f"trim={trim} leaves none of the k={np.min(tail.k)} values. Choose a larger k.")
     kept = tail.k - trim
-    gamma = np.cumsum(tail.row_spacings * (tail.ranks > trim), axis=-1)[..., _row_of(tail, tail.k)] / kept
+    gamma = np.cumsum(tail.row_spacings * (tail.ranks > trim), axis=-1)[..., tail.row_of(tail.k)] / kept
     return ParetoFit(
         gamma=gamma, k=tail.effective_k, scale=gamma, variance_factor=tail.k / kept, details={"trim": trim}
     )
@@ -67,7 +63,7 @@ def trimmed_hill_fit(tail: Tail, trim: int) -> ParetoFit:
 
 def pickands_fit(tail: Tail) -> SignedFit:
     m = tail.k // 4
-    first, second, third = (tail.rows[..., _row_of(tail, rank)] for rank in (m, 2 * m, 4 * m))
+    first, second, third = (tail.rows[..., tail.row_of(rank)] for rank in (m, 2 * m, 4 * m))
     gamma = np.log2((first - second) / (second - third))
     gamma, used = np.where(np.isinf(gamma), np.nan, gamma), tail.effective_k * 4 * m / tail.k
     return SignedFit(gamma=gamma, k=used, scale=1 + np.abs(gamma), variance=formulas.pickands_variance)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers, Reals
+from ..arrays import Floats, Ints, Reals
 from ..batch import OneAtATime
 from ..data.prepare import as_sample
-from ..data.sample import MIN_SIZE, Sample
+from ..data.sample import MIN_SIZE, OTHER_SIDE, Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
@@ -84,7 +84,7 @@ def second_order(
     return SecondOrder(rho, beta, tau, top.k, notes.publish())
 
 
-def signed_rho(tail: Tail, tau: float) -> Numbers:
+def signed_rho(tail: Tail, tau: float) -> Reals:
     """Return 3 (T - 1) / (T - 3), which is positive when the data show no second-order term."""
     return _rho_from([tail.log_moment(order) for order in (1, 2, 3)], tau)
 
@@ -182,10 +182,10 @@ def rho_and_beta(sample: Sample, side: str, rho: float | None, notes: Notes) -> 
     rho = estimated_rho(sample, side, notes) if rho is None else rho
     top = TailAtK.of(sample, side, high_level(sample, side))
     if top.hill == 0:
-        other = "left" if side == "right" else "right"
         raise InputError(
             f"The {side} tail is constant: its {top.k + 1} most extreme values are tied at "
-            f"{top.sign * top.threshold:g}. Leave it out with tail={other!r}, or use method='auto'."
+            f"{top.sign * top.threshold:g}. Leave it out with tail={OTHER_SIDE[side]!r}, or use "
+            "method='auto'."
         )
     beta = beta_estimate(top, rho)
     if not np.isfinite(beta):

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Ints, geometric_ranks
 from ..batch import OneAtATime, Outcome, join
 from ..data.inputs import as_column
-from ..data.sample import Sample
+from ..data.sample import OTHER_SIDE, SIGN, Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..options import one_of, real_number, whole_number
@@ -36,7 +36,7 @@ class Threshold:
     def count(self, sample: Sample, side: str) -> int:
         if sample.is_batch:
             raise OneAtATime
-        return int(sample.count(side, self.size if side == "right" else -self.size)) if self.size > 0 else 0
+        return int(sample.count(side, SIGN[side] * self.size)) if self.size > 0 else 0
 
     def tail(self, sample: Sample, side: str) -> TailAtK:
         """The excesses are over the threshold itself, and not over the next value inside it."""
@@ -66,12 +66,16 @@ def k_for_each_side(k: Any, least: int, threshold: Any = None) -> dict[str, Cut]
     if threshold is None:
         left, right = _pair(k, "k")
         return {"left": k_option(left, least), "right": k_option(right, least)}
-    if k is not None:
-        raise InputError("k and threshold both say where the tail begins. Give one of them.")
+    _refuse_k_beside_a_threshold(k)
     left, right = (real_number(value, "threshold") for value in _pair(threshold, "threshold"))
     if not (left and right):
         raise InputError("threshold=0 is out of range: a tail is fitted in ratios to it. Shift the data.")
     return {"left": Threshold(abs(left), least), "right": Threshold(right, least)}
+
+
+def _refuse_k_beside_a_threshold(k: Any) -> None:
+    if k is not None:
+        raise InputError("k and threshold both say where the tail begins. Give one of them.")
 
 
 def _pair(value: Any, name: str) -> list[Any]:
@@ -105,8 +109,7 @@ def as_counts(cuts: Mapping[str, Cut], sample: Sample, tail: str) -> dict[str, i
 
 def along_thresholds(thresholds: Any, k: Any, at: Callable[[float, Notes], Outcome], notes: Notes) -> Outcome:
     """Return the path of the estimates ``at`` each of ``thresholds``, from the outermost inward."""
-    if k is not None:
-        raise InputError("k and threshold both say where the tail begins. Give one of them.")
+    _refuse_k_beside_a_threshold(k)
     values = np.unique(as_column(thresholds, "threshold"))
     if not values.size:
         raise InputError("threshold is empty. Give the values at which the tail begins.")
@@ -122,9 +125,9 @@ def sides_to_fit(sample: Sample, tail: str, k: Mapping[str, Cut], notes: Notes) 
         return ["left", "right"] if tail == "both" else [tail]
     counts = {side: sample.count(side) for side in ("left", "right")}
     sides = []
-    for side, other in (("left", "right"), ("right", "left")):
-        count, wanted = counts[side], k[side]
-        enough = (count >= LEAST_MINORITY) | (count >= counts[other])
+    for side, count in counts.items():
+        wanted = k[side]
+        enough = (count >= LEAST_MINORITY) | (count >= counts[OTHER_SIDE[side]])
         if isinstance(wanted, Threshold):
             enough &= wanted.count(sample, side) >= wanted.least
         else:
@@ -141,11 +144,7 @@ def sides_to_fit(sample: Sample, tail: str, k: Mapping[str, Cut], notes: Notes) 
                 count > 0,
             )
     # With neither, fitting the commoner sign raises the error that explains why.
-    return sides or [commoner_side(sample)]
-
-
-def commoner_side(sample: Sample) -> str:
-    return "left" if np.all(sample.count("left") > sample.count("right")) else "right"
+    return sides or ["left" if np.all(counts["left"] > counts["right"]) else "right"]
 
 
 def path_ks(k: Any, sample: Sample, sides: list[str], least: int, *, every_k: bool) -> Ints:

@@ -7,14 +7,14 @@ An estimator is written once, against `Tail`. `TailAtK` gives direct sums, for a
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Numbers, Reals, blocks, reals
-from ..data.sample import Sample
+from ..data.sample import OTHER_SIDE, SIGN, Sample
 from ..errors import InputError
-from .kernels import Kernel, PowerKernel
+from ..kernels import Kernel, PowerKernel
 
 # Above this order, running sums of a log moment cost more than they save, and may overflow.
 MAX_RUNNING_ORDER = 8
@@ -29,7 +29,9 @@ class Tail:
 
     def __init__(self, sample: Sample, side: str, k: Numbers, rows: Floats, ends: Ints | None = None) -> None:
         self.sample, self.side, self.k, self.rows, self.ends = sample, side, k, rows, ends
-        self.n = sample.n
+        self.n, self.sign = sample.n, SIGN[side]
+        # A tail is selected for one method, whose fit is kept here for the several questions of a call.
+        self.fit: Any = None
 
     @cached_property
     def top(self) -> Floats:
@@ -37,10 +39,6 @@ class Tail:
         if self.ends is None:
             return self.rows
         return np.append(self.sample.largest(self.side, self.ends[-1]), self.rows[-1])
-
-    @property
-    def sign(self) -> int:
-        return 1 if self.side == "right" else -1
 
     @property
     def threshold(self) -> Reals:
@@ -62,6 +60,10 @@ class Tail:
     def each(self) -> Iterator["TailAtK"]:
         """Yield this tail one k at a time."""
         raise NotImplementedError
+
+    def row_of(self, rank: Numbers) -> Numbers:
+        """Return the row that holds a rank, or each of an array of them."""
+        return rank - 1 if self.ends is None else np.searchsorted(self.ends, rank)
 
     @property
     def share(self) -> Reals:
@@ -129,8 +131,7 @@ def check_span(largest: Reals, threshold: Reals, side: str, k: int) -> None:
 
 def bad_threshold(sample: Sample, side: str, k: int) -> InputError:
     kind, count = "positive" if side == "right" else "negative", np.min(sample.count(side))
-    other = "left" if side == "right" else "right"
-    remedy = f"Choose k below {count}." if count > 1 else f"Use tail={other!r}, or shift the data."
+    remedy = f"Choose k below {count}." if count > 1 else f"Use tail={OTHER_SIDE[side]!r}, or shift the data."
     return InputError(
         f"The threshold of the {side} tail at k={k} is not {kind}: only {count} of {sample.n} values are "
         f"{kind}. {remedy}"
@@ -194,10 +195,9 @@ class TailPath(Tail):
     def __init__(self, sample: Sample, side: str, k: Ints) -> None:
         """``k`` must be strictly increasing."""
         super().__init__(sample, side, k, *extreme_rows(sample, side, k))
-        self._places = k - 1 if self.ends is None else np.searchsorted(self.ends, k)
         # Of an array with an entry per row, ``pick`` takes those at k. A slice does so without copying.
-        first, last = self._places[[0, -1]]
-        self.pick = slice(first, None) if last - first == len(k) - 1 else self._places
+        first, last = self.row_of(k[[0, -1]])
+        self.pick = slice(first, None) if last - first == len(k) - 1 else self.row_of(k)
         self._power_sums: dict[int, Floats] = {}
         self._spacing_means: dict[float, Floats] = {}
 
@@ -261,7 +261,7 @@ class TailPath(Tail):
         return np.asarray(sums[self.pick])
 
     def each(self) -> Iterator[TailAtK]:
-        for k, place in zip(self.k, self._places, strict=True):
+        for k, place in zip(self.k, self.row_of(self.k), strict=True):
             ends = None if self.ends is None else self.ends[: place + 1]
             yield TailAtK(self.sample, self.side, int(k), self.rows[: place + 2], ends)
 

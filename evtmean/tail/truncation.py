@@ -8,12 +8,12 @@ from .. import formulas
 from ..arrays import Counts, Floats, Reals
 from ..batch import Outcome, as_estimate, as_path
 from ..errors import InputError
+from ..kernels import Kernel, KernelOption, PowerKernel, get_kernel
 from ..notes import Notes
 from ..options import one_of
 from ..results import Estimate, Path
 from .checks import check_tail
 from .fits import ParetoFit
-from .kernels import Kernel, KernelOption, PowerKernel, get_kernel
 from .outcome import index_outcome
 from .product_limit import PRODUCT_LIMITS, Pairs
 from .selection import KOption, k_option, path_ks, select_tail

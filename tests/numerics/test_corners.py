@@ -66,3 +66,20 @@ def test_the_default_s_draws_are_the_same_in_every_session(frechet):
     for cached in vars(stratified).values():
         getattr(cached, "cache_clear", lambda: None)()
     assert em.mean(frechet).confidence_interval() == first
+
+
+def test_an_empirical_layers_limits_are_premiums_that_it_can_have(frechet):
+    ordered = np.sort(frechet)
+    assert em.layer_premium(frechet, ordered[-2], method="empirical").confidence_interval().low == 0
+    narrow = em.layer_premium(frechet, 0, ordered[1], method="empirical")
+    assert narrow.confidence_interval().high == ordered[1]
+
+
+def test_a_path_of_rho_has_no_interval_to_be_wary_of():
+    assert not em.rho_path(em.datasets.bmw(), k=[1000, 2000]).notes
+
+
+def test_an_option_too_large_for_a_float_is_refused(frechet):
+    for option in ({"k": 10**400}, {"threshold": 10**400}):
+        with pytest.raises(em.InputError, match="out of range"):
+            em.tail_index(frechet, **option)

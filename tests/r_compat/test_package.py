@@ -138,7 +138,7 @@ def test_an_interrupt_stops_a_study(in_r):
 
 
 def test_the_manuals_r_examples_print_what_they_show(in_r):
-    page = (ROOT / "docs" / "coming-from-r.md").read_text("utf-8")
+    page = (ROOT / "docs" / "r.md").read_text("utf-8")
     code = "\n".join(re.findall(r"^```r\n(.*?)^```", page, re.M | re.S))
     said = " ".join(in_r(code).split())
     shown = re.findall(r"^#> (.*)", code, re.M)

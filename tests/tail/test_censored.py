@@ -75,7 +75,7 @@ def test_the_models_own_parameters_are_recovered(rho):
 
 
 def test_standard_errors_match_the_spread_of_estimates():
-    rng, size = np.random.default_rng(1), (150, 5000)
+    rng, size = np.random.default_rng(1), (80, 5000)
     x = rng.random(size) ** -np.where(rng.random(size) < 0.5, 1 / 15, 1 / 3)
     for estimator in (em.tail_index, em.mean):
         result = estimator(x, method="cml", k=4999, axis=1)

@@ -1,6 +1,6 @@
 # The user's own R functions, in the form in which Python calls them back.
 
-supplied <- c("n", "k", "y", "p", "r", "attachment", "limit")
+supplied <- c("n", "k", "y", "p", "r", "q", "attachment", "limit")
 
 as_callback <- function(f, name) {
   arguments <- as.list(formals(args(f)))[-1]
@@ -13,6 +13,7 @@ as_callback <- function(f, name) {
   takes <- intersect(names(arguments), supplied)
   run <- function(sent) {
     values <- lapply(sent, from_bytes)
+    names(values) <- sub("^level$", "q", names(values))
     values$n <- length(values$x)
     tryCatch(
       list(value = as_bytes(numbers_of(do.call(f, c(list(values$x), values[intersect(takes, names(values))]))))),
@@ -20,8 +21,8 @@ as_callback <- function(f, name) {
       interrupt = function(condition) list(interrupted = TRUE)
     )
   }
-  list(run = run, name = name, source = deparse1(f),
-       takes = as.list(setdiff(takes, "n")), needs = as.list(setdiff(needs, "n")))
+  in_python <- function(names) as.list(sub("^q$", "level", setdiff(names, "n")))
+  list(run = run, name = name, source = deparse1(f), takes = in_python(takes), needs = in_python(needs))
 }
 
 numbers_of <- function(value) {

@@ -22,7 +22,7 @@ evt_simulate(laws, n, estimators, k = NULL, measure = "mean", p = NULL, r = NULL
   \item{estimators}{An estimator, or a list of them whose names are labels. Each is a method, such
     as \code{"peng"} or \code{"kernel(kernel=triweight)"}; a \link[=evt_estimator]{formula}; or an R
     function. A function gets the sample, and then \code{n}, \code{k}, \code{p}, \code{r},
-    \code{attachment}, \code{limit} or a truncated law's \code{y} if it has arguments of those names. It returns a number,
+    \code{q}, \code{attachment}, \code{limit} or a truncated law's \code{y} if it has arguments of those names. It returns a number,
     \code{c(estimate, low, high)} or an \code{\link{evt_estimate}}.}
   \item{k}{Whole numbers, shares of \code{n}, or rules of \code{\link{evt_choose_k}}; use a list to
     mix them.}

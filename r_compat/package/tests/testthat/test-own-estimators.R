@@ -52,6 +52,12 @@ test_that("an R function sees the samples that the built-in methods see", {
   expect_equal(runs$with_limits$high, runs$ours$high)
 })
 
+test_that("an R function is given the measure's parameters by their names in R", {
+  runs <- evt_simulate("pareto(0.5)", 50, function(x, q) q / 10, measure = "exceedance-probability", q = 3,
+                       replicates = 2, raw = TRUE)
+  expect_equal(runs$estimate, c(0.3, 0.3))
+})
+
 test_that("a seed repeats a study, and leaves R's stream alone", {
   noisy <- function(x, k) hill(x, k) + rnorm(1)
   set.seed(5)
