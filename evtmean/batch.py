@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .arrays import Numbers, scalar_or_array
+from .arrays import Counts, Numbers, scalar_or_array
 from .data.known import Data, as_data
 from .data.prepare import Missing, apply_policy, look_at_order, one_column, sample_of
 from .data.sample import NAN_POLICIES, Sample, refuse_all_but
@@ -58,7 +58,7 @@ def outcome_of(
     notes: Notes,
     honours: Collection[str] = (),
     questions: int | None = None,
-) -> tuple[Outcome, Numbers]:
+) -> tuple[Outcome, Counts]:
     """Return the outcome, and the number of values used. ``honours`` is as in `as_sample`.
 
     An estimator that answers several ``questions`` returns their `stack`.
@@ -67,7 +67,7 @@ def outcome_of(
     data = _samples_last(x, axis)
     refuse_all_but(honours, data.known, f"method={method!r}")
 
-    def run_one(data: Data, notes: Notes) -> tuple[Outcome, Numbers]:
+    def run_one(data: Data, notes: Notes) -> tuple[Outcome, Counts]:
         try:
             sample = sample_of(data, nan_policy, notes)
         except Missing as missing:
@@ -96,7 +96,7 @@ def _with_extremal_index(outcome: Outcome, sample: Sample, notes: Notes) -> Outc
 
 def as_estimate(
     outcome: Outcome,
-    n: Numbers,
+    n: Counts,
     quantity: str,
     method: str,
     notes: Notes,
@@ -124,7 +124,7 @@ def as_path(
 def _labelled(
     kind: type[_Result],
     outcome: Outcome,
-    n: Numbers,
+    n: Counts,
     quantity: str,
     method: str,
     notes: Notes,
@@ -200,7 +200,7 @@ def _samples_last(x: Any, axis: int | None) -> Data:
     return data.rearranged(lambda column: np.ascontiguousarray(np.moveaxis(column, axis, -1)))
 
 
-def _all_at_once(estimator: Estimator, data: Data, notes: Notes) -> tuple[Outcome, Numbers] | None:
+def _all_at_once(estimator: Estimator, data: Data, notes: Notes) -> tuple[Outcome, Counts] | None:
     if set(data.known) - {"bound"}:
         return None
     together = Notes()
@@ -214,11 +214,11 @@ def _all_at_once(estimator: Estimator, data: Data, notes: Notes) -> tuple[Outcom
 
 def _in_parts(
     estimator: Estimator,
-    run_one: Callable[[Data, Notes], tuple[Outcome, Numbers]],
+    run_one: Callable[[Data, Notes], tuple[Outcome, Counts]],
     data: Data,
     nan_policy: str,
     notes: Notes,
-) -> tuple[Outcome, Numbers]:
+) -> tuple[Outcome, Counts]:
     """Run the samples that keep as many values together, where that can be done, and the rest one by one."""
     shape, length = data.shape[:-1], data.shape[-1]
     rows = data.rearranged(lambda column: column.reshape(-1, length))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Numbers
+from .arrays import Counts
 from .batch import Estimator, Outcome, as_estimate, join, no_outcome, outcome_of
 from .data.groups import groups_of
 from .data.known import Data
@@ -46,7 +46,7 @@ def ask(
     questions = list(arguments) if isinstance(arguments, Sequence) else []
     options: dict[str, Any] = {"nan_policy": nan_policy, "honours": honours, "questions": len(questions)}
 
-    def run(data: Any, notes: Notes) -> tuple[Outcome, Numbers]:
+    def run(data: Any, notes: Notes) -> tuple[Outcome, Counts]:
         return outcome_of(estimator, data, method=method, axis=axis, notes=notes, **options)
 
     labels = {name: np.array([each[name] for each in questions]) for name in next(iter(questions), ())}
@@ -93,8 +93,8 @@ def _checked_as_a_whole(
 
 
 def _or_a_note(
-    run: Callable[[Data, Notes], tuple[Outcome, Numbers]], data: Data, notes: Notes, questions: int
-) -> tuple[Outcome, Numbers]:
+    run: Callable[[Data, Notes], tuple[Outcome, Counts]], data: Data, notes: Notes, questions: int
+) -> tuple[Outcome, Counts]:
     try:
         return run(data, notes)
     except InputError as error:

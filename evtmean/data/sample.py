@@ -13,7 +13,7 @@ from typing import NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Counts, Floats, Ints, Numbers, Reals
 from ..errors import InputError
 from .serial import Series
 
@@ -67,14 +67,14 @@ class Runs(NamedTuple):
 class Winsorised:
     """The payoff of values that are first pulled in to lie from ``low`` to ``high``."""
 
-    low: Numbers
-    high: Numbers
+    low: Reals
+    high: Reals
     payoff: Payoff | None
 
     def __call__(self, values: Floats) -> Floats:
         return self._paid(values.clip(np.asarray(self.low)[..., None], np.asarray(self.high)[..., None]))
 
-    def _paid(self, values: Numbers) -> Floats:
+    def _paid(self, values: Reals) -> Floats:
         return np.asarray(values if self.payoff is None else self.payoff(np.asarray(values)), dtype=float)
 
     @property
@@ -95,12 +95,12 @@ class Steps(NamedTuple):
 
     levels: Floats
     paid: Floats
-    masses: Numbers
+    masses: Reals
     above: Floats
     below: Numbers = None
     observed: Floats | None = None
 
-    def place(self, side: str, k: Numbers) -> Numbers:
+    def place(self, side: str, k: Counts) -> Numbers:
         """Return the step that holds the value of rank k + 1."""
         n = len(self.levels) if self.below is None else self.below[-1]
         position = n - 1 - k if side == "right" else k
@@ -188,7 +188,7 @@ class Sample:
         position = int(np.argmax(self._recorded == value))
         return position if self._rows is None else int(self._rows[position])
 
-    def count(self, side: str, origin: Numbers = 0.0) -> Numbers:
+    def count(self, side: str, origin: Reals = 0.0) -> Numbers:
         """Count the values strictly beyond ``origin``: above it for the right side, below for the left."""
         near, far = (self.lowest, self.highest) if side == "right" else (self.highest, self.lowest)
         beyond = np.greater if side == "right" else np.less
@@ -198,7 +198,7 @@ class Sample:
             return np.zeros(near.shape, dtype=int)[()]
         return self._count(side, origin)
 
-    def _count(self, side: str, origin: Numbers) -> Numbers:
+    def _count(self, side: str, origin: Reals) -> Numbers:
         beyond = np.greater if side == "right" else np.less
         if self.is_batch:
             return np.count_nonzero(beyond(self.values, np.expand_dims(origin, -1)), axis=-1)
@@ -250,11 +250,11 @@ class Sample:
         """Return the largest k that a fit may use. A left tail ends at its first censored value."""
         return self.n
 
-    def exact(self, side: str, k: Numbers) -> Numbers:
+    def exact(self, side: str, k: Counts) -> Numbers:
         """Count the values that are not censored among ranks 1 to k, for one k or an array."""
         return k
 
-    def share(self, side: str, k: Numbers) -> Numbers:
+    def share(self, side: str, k: Counts) -> Numbers:
         """Return the probability beyond the value of rank k + 1: k/n, or Kaplan and Meier's."""
         return k / self.n
 
@@ -265,7 +265,7 @@ class Sample:
         levels, below = (values[::-1], self.n - edges[::-1]) if side == "right" else (-values, edges)
         return Steps(levels, payoff(levels), np.diff(below) / self.n, (self.n - below[1:]) / self.n, below)
 
-    def inflation(self, side: str, k: Numbers) -> Numbers:
+    def inflation(self, side: str, k: Counts) -> Numbers:
         """Return the factor, at least 1, by which dependence raises the variance of a fit to k values."""
         return self.series.of_tail(side, k, of_shape=self._for_shape) if self.series else 1.0
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Floats, Ints, Numbers, Reals
 from ..notes import Notes
 from .sample import Payoff, Sample, Steps, Winsorised, needs_all_values
 from .sources import Source
@@ -66,12 +66,12 @@ class ScannedSample(Sample):
     def _fetch(self, ranges: list[tuple[float, float]]) -> None:
         self._source.windows += self._source.scan(partial(Between, ranges)).windows()
 
-    def _count(self, side: str, origin: Numbers) -> Numbers:
+    def _count(self, side: str, origin: Reals) -> Numbers:
         found = self._source.extremes()
         if origin == 0:
             return np.int64(found.signs[side])
         while not (window := next((w for w in self._windows() if w.low <= origin <= w.high), None)):
-            self._fetch([(origin, origin)])
+            self._fetch([(float(origin),) * 2])
         if side == "right":
             return self.n - window.below[np.searchsorted(window.levels, origin, "right")]
         return window.below[np.searchsorted(window.levels, origin, "left")]

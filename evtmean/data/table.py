@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Counts, Floats, Ints, Numbers, Reals
 from ..errors import InputError
 from .sample import MOST_HELD, SIGN, Flags, Runs, Sample, Steps, Winsorised, needs_all_values
 
@@ -50,12 +50,12 @@ class CountedSample(Sample):
     def sorted(self) -> Floats:
         return self.values
 
-    def _count(self, side: str, origin: Numbers) -> Numbers:
+    def _count(self, side: str, origin: Reals) -> Numbers:
         if side == "right":
             return self.n - self._below[np.searchsorted(self.levels, origin, "right")]
         return self._below[np.searchsorted(self.levels, origin, "left")]
 
-    def _row_at(self, side: str, ranks: Numbers) -> Numbers:
+    def _row_at(self, side: str, ranks: Counts) -> Numbers:
         return np.searchsorted(self._below, self.n - ranks if side == "right" else ranks - 1, "right") - 1
 
     def _largest(self, side: str, count: int) -> Floats:
@@ -136,21 +136,21 @@ class CensoredSample(CountedSample):
     def fit_limit(self, side: str) -> int:
         return int(self._below[np.argmax(self.censored)]) if side == "left" else self.n
 
-    def _check_left(self, k: Numbers) -> None:
+    def _check_left(self, k: Counts) -> None:
         if np.max(k) > (limit := self.fit_limit("left")):
             raise InputError(
                 f"Only the lowest {limit} values lie below all that are censored, and no fit of the left "
                 "tail can go further. Give a smaller k, or tail='right'; method='empirical' needs no fit."
             )
 
-    def exact(self, side: str, k: Numbers) -> Numbers:
+    def exact(self, side: str, k: Counts) -> Numbers:
         if side == "left":
             self._check_left(k)
             return k
         row = self._row_at(side, k)
         return self._exact_from[row] - np.where(self.censored[row], 0, self.n - self._below[row] - k)
 
-    def share(self, side: str, k: Numbers) -> Numbers:
+    def share(self, side: str, k: Counts) -> Numbers:
         if side == "left":
             self._check_left(k)
             return k / self.n

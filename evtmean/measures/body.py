@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Numbers
+from ..arrays import Counts, Numbers, Reals
 from ..data.sample import Payoff, Sample, Winsorised
 from ..results import TailSummary
 from .body_sums import DirectSums, Influences, RunningSums
@@ -34,8 +34,8 @@ class Body:
 
     sample: Sample
     weight: Weight
-    k: Mapping[str, Numbers]
-    thresholds: Mapping[str, Numbers]
+    k: Mapping[str, Counts]
+    thresholds: Mapping[str, Reals]
     payoff: Payoff | None = None
 
     @classmethod
@@ -80,7 +80,7 @@ class Body:
         """Return the first 2 or 3 moments of the influences, were the values complete and independent."""
         return self._sums.influences(orders)
 
-    def _cumulants(self, jumps: Mapping[str, Numbers], orders: int) -> tuple[Numbers, Numbers, Numbers]:
+    def _cumulants(self, jumps: Mapping[str, Reals], orders: int) -> tuple[Numbers, Numbers, Numbers]:
         """Return a unit, and in it the influences' variance and, if ``orders`` is 3, their skewness.
 
         ``jumps`` holds, for each side, the further influence of a value beyond the threshold.
@@ -125,11 +125,11 @@ class Body:
         sides = () if self.weight.is_flat and self.payoff is None else ("left", "right")
         return max([sample.series.of_mean, *(sample.series.of_tail(each, sample.n // 2) for each in sides)])
 
-    def standard_error(self, jumps: Mapping[str, Numbers]) -> Numbers:
+    def standard_error(self, jumps: Mapping[str, Reals]) -> Numbers:
         unit, variance, _ = self._cumulants(jumps, 2)
         return unit * np.sqrt(variance / (self.sample.n - (not jumps)))
 
-    def error_and_skewness(self, jumps: Mapping[str, Numbers]) -> tuple[Numbers, Numbers]:
+    def error_and_skewness(self, jumps: Mapping[str, Reals]) -> tuple[Numbers, Numbers]:
         """Return the standard error of the weighted integral, and its skewness."""
         unit, variance, skewness = self._cumulants(jumps, 3)
         n = self.sample.n

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Numbers
+from ..arrays import Counts, Numbers
 from ..batch import Outcome
 from ..data.sample import Sample
 from ..errors import InputError
@@ -35,7 +35,7 @@ class _Quantile(Measure):
     def _least_k(self, n: int) -> int:
         return math.ceil(n * self.weight.beyond * (1 - 1e-9))
 
-    def _lies_in(self, sample: Sample, k: Numbers) -> Numbers:
+    def _lies_in(self, sample: Sample, k: Counts) -> Numbers:
         """Whether the tail of k values holds the quantile. Under censoring its share is more than k/n."""
         return (k > 0) & (sample.share(self.weight.side, np.maximum(k, 1)) >= self.weight.beyond * (1 - 1e-9))
 
