@@ -18,7 +18,9 @@ from evtmean.options import one_of, real_number
 from evtmean.progress import with_progress
 
 from .judge import checking
-from .judge.claims import Finding, judge, with_simulation
+from .judge.checks import with_simulation
+from .judge.claims import Finding
+from .judge.definitions import judge
 from .language.claims_file import read_claims
 from .language.limits import time_limit
 from .output import documents, terminal

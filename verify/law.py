@@ -10,12 +10,12 @@ from evtmean.errors import InputError
 from .engine.algebra import simplified
 from .engine.cases import Case, cases_of, unsigned
 from .engine.domain import Domain
+from .engine.expansion import Expansion, Step, covariance_of, expand
 from .engine.failures import NoLawError
-from .engine.law import Expansion, Step, covariance_of, expand
 from .engine.symbols import Expr, exact, gamma, real_gamma, real_rho, rho
 from .judge.simulation import Simulation, check_law
 from .language.authoring import authored
-from .language.objects import Reader
+from .language.objects import Reader, warn_of_lost_bounds
 from .language.printing import latex, text
 
 _FORMS = ("limit", "bias", "variance", "scale")
@@ -69,8 +69,8 @@ class Law(Expansion):
         Parameters
         ----------
         k, n : int
-            The number of top values, and the size of a sample. By default n is 2 k for a function of the
-            excess ratios, which does not feel n, and otherwise 50 k.
+            The number of top values, and the size of a sample. By default n is 50 k, or far larger where
+            the law needs a tiny k/n, as with a body sum.
         runs : int
             The number of samples.
         rng : int or numpy.random.Generator
@@ -127,6 +127,7 @@ def asymptotics(expression: Any, *, domain: Any = None, **model: Any) -> Law:
     bias      1/(1 - rho)**2
     variance  2*gamma**2
     """
+    warn_of_lost_bounds(domain)
     reader = Reader(expression, list(model.values()))
     laws = _in_each_case(reader, domain, model)
     own = {each.name: getattr(laws[0][1], each.name) for each in fields(Expansion)}
@@ -171,6 +172,7 @@ def covariance(first: Any, second: Any, *, domain: Any = None, **model: Any) -> 
 
     It holds where both laws do. The arguments are as in `asymptotics`.
     """
+    warn_of_lost_bounds(domain)
     one, other = (Reader(each, [first, second, *model.values()]) for each in (first, second))
     other.estimator = one.formula(other.estimator, "second")
     laws = [dict(_in_each_case(reader, domain, model)) for reader in (one, other)]

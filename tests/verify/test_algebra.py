@@ -13,6 +13,7 @@ from evtmean.verify import gamma, rho, u
 from evtmean.verify.engine.algebra import simplified
 from evtmean.verify.engine.domain import Domain
 from evtmean.verify.engine.integrals import integrate
+from evtmean.verify.engine.symbols import derivative
 
 a, b = sp.symbols("a b", real=True)
 R = sp.Rational
@@ -41,9 +42,11 @@ def value(formula, point):
 
 @settings(max_examples=150)
 @given(formulas)
-def test_normal_form_keeps_the_value_and_signs_are_right(formula):
+def test_normal_forms_signs_and_derivatives_are_right(formula):
     before = [value(formula, point) for point in POINTS]
     assume(any(each is not None for each in before))
+    slope, sympys = (value(each, POINTS[0]) for each in (derivative(formula, a), formula.diff(a)))
+    assert slope is None or sympys is None or slope == pytest.approx(sympys, rel=1e-12, abs=1e-15)
     normal, sign = simplified(formula, DOMAIN), DOMAIN.sign(formula)
     for point, expected in zip(POINTS, before, strict=True):
         found = value(normal, point)
@@ -71,6 +74,7 @@ def test_zero_is_recognized(zero):
 
 def test_identities_that_need_a_sign_are_not_used_without_it():
     assert simplified(sp.sqrt(a**2) - a, DOMAIN) != 0
+    assert DOMAIN.sign(sp.exp(sp.sqrt(a))) is DOMAIN.sign(2 ** sp.log(rho)) is None
     assert simplified(sp.sqrt((gamma - 1) ** 2) - 1 + gamma) != 0
     assert simplified(sp.log(a * b) - sp.log(a) - sp.log(b), DOMAIN) != 0
 

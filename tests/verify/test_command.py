@@ -158,6 +158,14 @@ def test_simulation_and_explanation_of_a_users_claim(run):
     assert "rejects the printed" in " ".join(result.stdout.split())
 
 
+@pytest.mark.parametrize(
+    "number", [16**5000, sp.Rational(1, 10**5000), sp.Float("1e999")], ids=["a", "b", "c"]
+)
+def test_a_huge_number_in_python_is_refused(number):
+    with pytest.raises(em.InputError, match="too many digits"):
+        v.check(v.log_moment(1), bias=number)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_files_from_windows(run, encoding):
     assert run((HILL + 'variance = "γ^2"').replace("\n", "\r\n").encode(encoding)).exit_code == 0
@@ -207,6 +215,9 @@ DOUBLING = "".join(f'd{i + 1} = "sin(d{i}) + cos(d{i})"\n' for i in range(40))
         ("a = " + "[" * 5000, [], "not valid TOML"),
         (HILL, [], "Nothing is claimed"),
         (HILL + "bias = 0x" + "f" * 5000, [], "60 digits"),
+        (HILL + "bias = " + "9" * 5000, [], "60 digits"),
+        (HILL + "bias = 1e-999", [], "60 digits"),
+        (HILL + "bias = 1\ntolerance = 1e999", [], "60 digits"),
         ("version = 0b" + "1" * 20000, [], "60 digits"),
         (HILL + "bias = 1\nat = { rho = 0o" + "7" * 6000 + " }", [], "60 digits"),
         (HILL + r'bias = "\sqrt{2}"', [], "single quotes"),

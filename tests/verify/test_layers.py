@@ -22,9 +22,13 @@ def test_they_import_themselves_relatively():
 @pytest.mark.parametrize(
     ("file", "line", "message"),
     [
-        ("verify/engine/law.py", "", "3 kept, 0 broken"),
-        ("verify/engine/law.py", "from ..judge import simulation", "not allowed to import verify.judge"),
-        ("verify/engine/symbols.py", "from . import law", "No circles BROKEN"),
+        ("verify/engine/expansion.py", "", "3 kept, 0 broken"),
+        (
+            "verify/engine/expansion.py",
+            "from ..judge import simulation",
+            "not allowed to import verify.judge",
+        ),
+        ("verify/engine/symbols.py", "from . import expansion", "No circles BROKEN"),
         ("r_compat/oracle.py", "from . import command", "not allowed to import r_compat.command"),
     ],
 )

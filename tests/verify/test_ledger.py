@@ -13,8 +13,12 @@ from evtmean import formulas
 from evtmean.cli import app
 from evtmean.verify import gamma, rho
 from evtmean.verify.engine import integrals
-from evtmean.verify.judge.claims import Claim, judge, with_simulation
+from evtmean.verify.judge.checks import with_simulation
+from evtmean.verify.judge.claims import Claim
+from evtmean.verify.judge.definitions import judge
 from evtmean.verify.ledger import CLAIMS
+from evtmean.verify.ledger.experiments import of_mean
+from evtmean.verify.ledger.novikov import CML_POINT
 from evtmean.verify.output import documents
 
 
@@ -101,8 +105,16 @@ def test_quadrature_catches_a_planted_error_in_the_algebra(monkeypatch):
     assert not finding.passed
 
 
-@pytest.mark.parametrize("name", ["rassoul.AB_K", "novikov.sigma2-alpha-beta"])
-def test_simulation_tells_printed_from_derived(findings, name):
-    check = with_simulation(findings[name], np.random.default_rng(1)).checks["simulation"]
+# A fifth of the ledger's sample, with a larger A, is enough to tell these two variances apart.
+SMALLER = of_mean("variance", CML_POINT, {"k": 6000, "n": 30_000, "runs": 200, "a": 0.15}, method="cml")
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"), [("rassoul.AB_K", {}), ("novikov.sigma2-alpha-beta", {"experiment": SMALLER})]
+)
+def test_simulation_tells_printed_from_derived(findings, name, changes):
+    finding = dataclasses.replace(findings[name], claim=dataclasses.replace(CLAIMS[name], **changes))
+    check = with_simulation(finding, np.random.default_rng(1)).checks["simulation"]
+    assert check.figures["value"] == pytest.approx(check.figures["derived"], rel=0.4)
     assert check.agrees
     assert check.figures["rejects_printed"]

@@ -30,8 +30,18 @@ def run(tmp_path):
     ("form", "parts"),
     [
         ("table", ["estimator log_moment(p)/(p*log_moment(p - 1))", "derived γ²Γ(2p−1)/Γ(p)²"]),
-        ("markdown", [r"| lehmer | variance | 2γ²\|p\| | $2 \gamma^{2} \left\vert {p}\right\vert $ |"]),
-        ("latex", [r"\text{estimator:}\quad & \frac{M_k^{(p)}}{p M_k^{(p - 1)}}"]),
+        (
+            "markdown",
+            [
+                r"Judged for $\gamma > 0,",
+                r"| lehmer | variance | 2γ²\|p\| | $2 \gamma^{2} \left\vert {p}\right\vert $ |",
+            ],
+        ),
+        ("table", ["p > 1/2, γ > 0, ρ < 0"]),
+        (
+            "latex",
+            [r"Judged for $\gamma > 0,", r"\text{estimator:}\quad & \frac{M_k^{(p)}}{p M_k^{(p - 1)}}"],
+        ),
     ],
 )
 def test_readings_and_results(run, form, parts):
@@ -43,6 +53,7 @@ def test_readings_and_results(run, form, parts):
 def test_readings_in_json(run):
     (claim,) = json.loads(run("json"))["claims"]
     assert {"key": "variance", "text": "2γ²|p|", "read_as": "2*gamma**2*Abs(p)"} in claim["readings"]
+    assert claim["judged"] == "gamma > 0 and p > 1/2 and rho < 0"
     assert claim["derived"] == "gamma**2*Gamma(2*p - 1)/Gamma(p)**2"
 
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import evtmean as em
 from evtmean import verify as v
 from evtmean.verify.language.limits import time_limit
-from evtmean.verify.language.parser import RESERVED, parse, parse_conditions
+from evtmean.verify.language.parser import parse, parse_conditions
 from evtmean.verify.language.printing import text
+from evtmean.verify.language.vocabulary import RESERVED
 
 # A time limit can expire inside a garbage collector's callback, where Python only warns. It then fires again.
 pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
@@ -223,6 +224,21 @@ def test_any_estimator_gets_a_finite_law_or_a_refusal(source):
 def test_printed_forms_read_back():
     law = v.asymptotics(v.spacings(v.K) * v.log_moment(sp.Rational(1, 3)))
     assert parse(text(law.bias)) == law.bias
+
+
+def test_a_lost_backslash_does_not_turn_a_name_into_others():
+    with pytest.raises(em.InputError, match="backslash was lost"):
+        parse("spacings(u^\nu)", {"nu": sp.Symbol("nu")})
+
+
+def test_a_time_limit_outlives_one_inside_it():
+    def parse_and_spin():
+        parse("gamma")
+        for _ in range(10**8):
+            pass
+
+    with pytest.raises(em.InputError, match="outer"), time_limit(0.1, "outer"):
+        parse_and_spin()
 
 
 def test_the_time_limit_also_works_off_the_main_thread():

@@ -12,7 +12,7 @@ import evtmean as em
 from evtmean import verify as v
 from evtmean.verify import gamma, rho, u, y
 from evtmean.verify.engine import process
-from evtmean.verify.judge import checking
+from evtmean.verify.judge import in_case
 
 R = sp.Rational
 H, X = "log_moment(1)", "threshold"
@@ -84,7 +84,11 @@ def test_false_claims_are_refuted(estimator, claim):
         (H, {"limit": "max(gamma, 0)", "domain": "gamma > -inf"}),
         (
             f"level_integral(log(at_level({X}*{H}, t)/({X}*{H})), 0, 1)",
-            {"variance": "(1 - gamma)*(1 + gamma + 2*gamma^2)/(1 - 2*gamma)", "domain": "gamma < 0"},
+            {
+                "bias": "(1 - gamma)/((1 - rho)*(1 - gamma - rho))",
+                "variance": "(1 - gamma)*(1 + gamma + 2*gamma^2)/(1 - 2*gamma)",
+                "domain": "gamma < rho",
+            },
         ),
         (ORDER_ONE, {"bias": "(1 - gamma)/(1 - gamma - rho)", "domain": "gamma < 1"}),
         (CORRECTED, {"variance": gamma**2}),
@@ -93,7 +97,8 @@ def test_false_claims_are_refuted(estimator, claim):
     ids=lambda each: str(each)[:40],
 )
 def test_true_claims_hold(estimator, claim):
-    assert verdict(estimator, **claim) == "holds"
+    found = [each for each in v.check(estimator, **claim) if each.claim.name != "domain"]
+    assert {(each.verdict, each.passed) for each in found} == {("holds", True)}
 
 
 @pytest.mark.parametrize(
@@ -131,6 +136,36 @@ def test_a_law_over_both_signs_of_gamma():
 def test_an_inequality_that_sympy_has_decided_draws_a_warning():
     with pytest.warns(em.EvtmeanWarning, match="as text"):
         v.check(MOMENT, variance=1 + gamma**2, domain=gamma > -1)
+    with pytest.warns(em.EvtmeanWarning, match="as text"):
+        v.asymptotics(H, domain=[rho <= 0])
+
+
+@pytest.mark.parametrize(
+    ("estimator", "variance", "domain", "judged"),
+    [
+        (MOMENT, 1 + gamma**2, (gamma > -1) & (gamma < 2), "gamma < 2 and gamma > 0 and rho < 0"),
+        (ORDER_ONE, ITS_VARIANCE, None, "gamma < 1/2 and gamma > 0 and rho < 0"),
+        (H, gamma**2, "1 < gamma and rho <= 0", "gamma > 1 and rho <= 0"),
+        (MOMENT, 1, "gamma = 0", "gamma = 0 and rho < 0"),
+    ],
+)
+def test_a_verdict_states_the_domain_that_it_judged(estimator, variance, domain, judged):
+    assert repr(v.check(estimator, variance=variance, domain=domain)[0]) == f"variance: holds for {judged}"
+
+
+def test_a_bias_is_confirmed_only_where_it_outweighs_what_was_left_out():
+    """The indirect expectile about the true one, as in Daouia, Girard and Stupfler."""
+    e, odds = sp.Symbol("e"), 1 / gamma - 1
+    weight = sp.Abs(1 - v.fraction - sp.Heaviside(e - y))
+    direct = v.threshold * v.solve([v.sample_mean(weight * (y - e))], {e: odds**-gamma})[0]
+    model = {"centre": v.true_value(direct), "relative": True}
+    bias = (
+        (1 / (1 - gamma) - sp.log(odds)) / (1 - rho) - odds**-rho / (1 - rho - gamma) - (odds**-rho - 1) / rho
+    )
+    indirect = f"(1/{H} - 1)^(-{H})*{X}"
+    assert verdict(indirect, bias=bias, domain="gamma < 1/2 and rho > -gamma", **model) == "holds"
+    assert "rho > -gamma" in v.check(indirect, bias=bias, domain="gamma < 1/2", **model)[0].basis
+    assert verdict(direct, bias=0, domain="gamma < 1/2", **model) == "holds"
 
 
 @pytest.mark.parametrize("planted", ["bend", "influence"])
@@ -142,7 +177,7 @@ def test_quadrature_overrules_an_error_in_the_first_principle(monkeypatch, plant
     estimator = "log(order_statistic(1/17))" if planted == "bend" else "log(order_statistic(1/19))"
     claim = {"bias": "2*(17^rho - 1)/rho"} if planted == "bend" else {"variance": "76*gamma^2"}
     (finding,) = v.check(estimator, **claim)
-    checking._law.cache_clear()
+    in_case.law_or_error.cache_clear()
     assert (finding.verdict, finding.checks["quadrature"].agrees) == ("undecided", False)
 
 

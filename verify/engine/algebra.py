@@ -6,7 +6,7 @@ more, but takes seconds where this takes milliseconds.
 """
 
 from collections import Counter
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -45,13 +45,19 @@ def simplified(expression: Expr, domain: Domain = EVERYWHERE) -> Expr:
     return expression
 
 
+@cache
+def _slot(number: int) -> Expr:
+    """Every form uses the same symbols for its atoms, so that rings and factors are found in the caches."""
+    return sp.Dummy()
+
+
 class _Form:
     def __init__(self, domain: Domain) -> None:
         self.domain, self.has_roots = domain, False
         self.atoms: dict[Expr, Expr] = {}
 
     def _atom(self, value: Expr) -> Expr:
-        return self.atoms.setdefault(value, sp.Dummy())
+        return self.atoms.setdefault(value, _slot(len(self.atoms)))
 
     def rewrite(self, node: Expr) -> Expr:
         """Return a rational function of symbols and atoms."""
@@ -204,7 +210,9 @@ class _Form:
 def _as_fraction(node: Expr, ring: Any) -> tuple[Polynomial, Factors]:
     """Return a polynomial, and the factors that multiply it. Keeping them apart spares every gcd."""
     if node.is_Atom:
-        return (ring.one, Counter({ring(node): 1})) if node.is_Symbol else (ring(node), Counter())
+        if node.is_Symbol:
+            return ring.one, Counter({ring.gens[ring.symbols.index(node)]: 1})
+        return ring.ground_new(ring.domain.from_sympy(node)), Counter()
     if node.is_Pow:
         top, factors = _as_fraction(node.base, ring)
         if not top and node.exp > 0:

@@ -52,7 +52,7 @@ class Case:
 
 
 def cases_of(stated: Any, model: Model) -> list[Case]:
-    relations = [each.func(*map(unsigned, each.args), evaluate=False) for each in flattened(stated)]
+    relations = _relations(stated)
     fixed = _solved([each for each in relations if each.rel_op == "=="])
     bounds = [each for each in relations if each.rel_op != "=="]
     if model.weibull_tail is not None and fixed.setdefault(real_gamma, sp.S.Zero) != 0:
@@ -89,6 +89,27 @@ def cases_of(stated: Any, model: Model) -> list[Case]:
     return found
 
 
+def _relations(stated: Any) -> list[Expr]:
+    return [each.func(*map(unsigned, each.args), evaluate=False) for each in flattened(stated)]
+
+
+def _bounded_by(relations: list[Expr]) -> Domain:
+    return Domain.of([each for each in relations if each.rel_op != "=="])
+
+
+def with_signs(stated: Any, cases: list[Case]) -> Expr:
+    """Return a domain with the signs that its cases take as understood."""
+    relations = _relations(stated)
+    bounds, settings = _bounded_by(relations), [case.setting for case in cases]
+    if all(each.gamma == gamma for each in settings) and bounds.sign(real_gamma) != 1:
+        relations.append(real_gamma > 0)
+    if settings[0].model.weibull_tail is not None:
+        relations.append(sp.Eq(real_gamma, 0))
+    if all(each.rho == rho for each in settings) and bounds.sign(real_rho) != -1:
+        relations.append(real_rho < 0)
+    return sp.And(*(each.reversed if each.lhs.is_number else each for each in relations), evaluate=False)
+
+
 def leaves_gamma_open(stated: Any) -> bool:
     """Whether a domain bounds gamma from above alone, so that a reader might take it to hold gamma <= 0."""
     own = [each for each in flattened(stated) if unsigned(each).free_symbols == {real_gamma}]
@@ -97,8 +118,7 @@ def leaves_gamma_open(stated: Any) -> bool:
 
 def overreach(stated: Any, understood: list[Condition]) -> Condition | None:
     """Return a condition for the claim to have a meaning, if the domain sets its own bound beyond that."""
-    bounds = [each.func(*map(unsigned, each.args), evaluate=False) for each in flattened(stated)]
-    given = Domain.of([each for each in bounds if each.rel_op != "=="])
+    given = _bounded_by(_relations(stated))
     for condition in [*understood, Condition(-real_rho, ">=")]:
         if len(symbols := condition.quantity.free_symbols) == 1:
             (symbol,) = symbols

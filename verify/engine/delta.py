@@ -1,6 +1,7 @@
 """The delta method, carried from the statistics up through an expression."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import combinations_with_replacement, islice
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ from .statistics import (
     outermost,
     template,
 )
-from .symbols import A, Expr, is_rounded, t, u, uncensored, y
+from .symbols import A, Expr, derivative, is_rounded, t, u, uncensored, y
 
 _ROUGH = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.DiracDelta, sp.Integral, sp.Derivative, sp.Sum, sp.Subs)
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.erf, sp.erfc)
@@ -43,6 +44,8 @@ _SMOOTH: dict[type, Callable[[Expr], Condition]] = {
     **dict.fromkeys((sp.asin, sp.acos, sp.atanh), lambda x: Condition(1 - x**2)),
 }
 _POINTS_FOR_CONVERGENCE = 8
+# Messages are written before it is known that they are needed, and printing is slow.
+_name = lru_cache(maxsize=4096)(str)
 
 
 class Jet(NamedTuple):
@@ -134,7 +137,7 @@ class Derivation:
             return sp.S(int(orders == (A,)))
         if isinstance(statistic, LevelIntegral):
             return self.tidy(self._over_levels(statistic, lambda inner, f: inner._part(f, orders)))
-        integral = self.integrator(f"The {'bias' if orders else 'limit'} of {statistic}")
+        integral = self.integrator(f"The {'bias' if orders else 'limit'} of {_name(statistic)}")
         end = statistic.end if isinstance(statistic, TailMean) else 1
         return integral(process.coefficient(self.curve, statistic, *orders), 0, end)
 
@@ -152,9 +155,10 @@ class Derivation:
 
     def _pair(self, first: Expr, second: Expr) -> Expr:
         pair = first, second
-        what = f"The variance of {first}" if first == second else f"The covariance of {first} and {second}"
+        what = f"The covariance of {_name(first)} and {_name(second)}"
+        what = f"The variance of {_name(first)}" if first == second else what
         if first == second and isinstance(first, BodySum):
-            what = f"The variance of {first} is that of the whole law, not of its tail, whose part"
+            what += " is that of the whole law, not of its tail, whose part"
         integral, ratios = self.integrator(what), [process.is_ratio(each) for each in pair]
         if first.level == second.level and all(ratios):
             value = process.covariance(self.curve, first, second, integral) / first.level
@@ -202,7 +206,9 @@ class Derivation:
             )
         if of_marks:
             return process.marks_influence(self.curve, statistic)
-        return process.influence(self.curve, statistic, self.integrator(f"The influence of {statistic}"))
+        return process.influence(
+            self.curve, statistic, self.integrator(f"The influence of {_name(statistic)}")
+        )
 
     def jet(self, node: Expr) -> Jet:
         if node not in self._jets:
@@ -292,13 +298,13 @@ class Derivation:
                     "to 0."
                 )
         jacobian = sp.Matrix([[self._limit(_slope(e, s).xreplace(at)) for s in unknowns] for e in equations])
-        determinant = self.tidy(jacobian.det(method="laplace"))
+        determinant = self.tidy(_determinant(jacobian.tolist()))
         if self.vanishes(determinant):
             raise InputError(
                 f"The equations do not determine the unknowns at {shown}: their Jacobian is singular."
             )
         self.require(Condition(determinant, "!="), "The Jacobian is singular")
-        adjugate = jacobian.adjugate(method="laplace") if len(unknowns) > 1 else sp.eye(1)
+        adjugate = sp.Matrix(*jacobian.shape, lambda i, j: _cofactor(jacobian.tolist(), j, i))
         self._inverses[system] = (adjugate / determinant).applyfunc(self.tidy)
         return self._inverses[system]
 
@@ -315,9 +321,10 @@ class Derivation:
         """Whether a limit is zero, also by an identity that the normal form does not know."""
         if value == 0 or value.has(AppliedUndef) or (value.is_rational_function() and not value.is_number):
             return bool(value == 0)
-        points = islice(self.domain.points(value.free_symbols), 3)
-        numbers = [evaluated(value.xreplace(point)).evalf(30, chop=1e-20) for point in points]
-        return bool(numbers) and all(number == 0 for number in numbers) and not value.is_Rational
+        if self.domain.sign(value) or value.is_Rational:
+            return False
+        points = list(islice(self.domain.points(value.free_symbols), 3))
+        return bool(points) and all(evaluated(value.xreplace(p)).evalf(30, chop=1e-20) == 0 for p in points)
 
     def _check_smooth(self, node: Expr) -> None:
         if isinstance(node, _ROUGH):
@@ -336,7 +343,9 @@ class Derivation:
                     f"{node} is not smooth at the limit, where {inside} tends to 0, so the delta method does "
                     "not apply."
                 )
-            self.require(Condition(limit, "!=" if whole_power else ">"), f"{node} is not real at the limit")
+            self.require(
+                Condition(limit, "!=" if whole_power else ">"), f"{_name(node)} is not real at the limit"
+            )
         elif not limit.is_number:  # at a number, a pole shows in the value
             if self.domain.sign((condition := _SMOOTH[type(node)](limit)).quantity) == -1:
                 self.is_settled = False
@@ -371,14 +380,24 @@ def _slope(expression: Expr, symbol: Expr) -> Expr:
     if isinstance(expression, LevelIntegral):
         return LevelIntegral(_slope(expression.args[0], symbol), *expression.args[1:])
     form, inputs = hidden(expression)
-    passed = (form.diff(slot) * _slope(each, symbol) for slot, each in inputs.items())
-    return (form.diff(symbol) + sp.Add(*passed)).xreplace(inputs)
+    passed = (derivative(form, slot) * _slope(each, symbol) for slot, each in inputs.items())
+    return (derivative(form, symbol) + sp.Add(*passed)).xreplace(inputs)
+
+
+def _determinant(rows: list[list[Expr]]) -> Expr:
+    """SymPy's own simplifies each product, at far more cost than one normal form of the whole."""
+    return sp.Add(*(entry * _cofactor(rows, 0, j) for j, entry in enumerate(rows[0]))) if rows else sp.S.One
+
+
+def _cofactor(rows: list[list[Expr]], i: int, j: int) -> Expr:
+    return (-1) ** (i + j) * _determinant([row[:j] + row[j + 1 :] for row in rows[:i] + rows[i + 1 :]])
 
 
 def _limits(root: Expr) -> dict[Expr, Expr]:
     return dict(zip(root.args[1], root.args[2], strict=True))
 
 
+@lru_cache(maxsize=2048)
 def _split(node: Expr) -> tuple[Expr, dict[Expr, Expr]]:
     """Return a node as a function of symbols, and the random quantity that each symbol stands for."""
     if isinstance(node, LevelIntegral):

@@ -10,7 +10,8 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from .symbols import Expr, Point, exact, fraction
+from .numerical import evaluated
+from .symbols import Expr, Point, derivative, exact, fraction
 
 _RELATIONS = {">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne}
 
@@ -22,7 +23,10 @@ class Condition(NamedTuple):
     relation: str = ">"
 
     def holds_at(self, point: Point) -> bool:
-        value = self.quantity.xreplace(point).evalf(30)
+        value = self.quantity.xreplace(point)
+        if value.is_Rational:
+            return bool(value.p > 0 or self.relation == (">=" if value.p == 0 else "!="))
+        value = evaluated(value).evalf(30)
         return bool(value.is_comparable and _RELATIONS[self.relation](value, 0))
 
     @property
@@ -103,7 +107,7 @@ class Domain:
         return sign == 1 or condition in self.conditions
 
     def holds_at(self, point: Point) -> bool:
-        admissible = all(sp.check_assumptions(v, **s.assumptions0) for s, v in point.items() if s.is_Symbol)
+        admissible = all(_admits(s, v) for s, v in point.items() if s.is_Symbol)
         return admissible and point.get(fraction, 0) < 1 and all(c.holds_at(point) for c in self.conditions)
 
     def pruned(self) -> Self:
@@ -148,11 +152,16 @@ class Domain:
         for quantity, relation in self.conditions:
             line = quantity.xreplace(point)
             if relation != "!=" and line.free_symbols == {symbol}:
-                slope, intercept = line.diff(symbol), line.xreplace({symbol: sp.S.Zero})
+                slope, intercept = derivative(line, symbol), line.xreplace({symbol: sp.S.Zero})
                 if slope.is_Rational and intercept.is_Rational:
                     root = -intercept / slope
                     low, high = (max(low, root), high) if slope > 0 else (low, min(high, root))
         return sp.S(low), sp.S(high)
+
+
+@lru_cache(maxsize=4096)
+def _admits(symbol: Expr, value: Expr) -> bool:
+    return bool(sp.check_assumptions(value, **symbol.assumptions0))
 
 
 def _choice(symbol: Expr, low: Expr, high: Expr, rng: random.Random, attempt: int) -> Expr:
@@ -201,8 +210,10 @@ def _sign(domain: Domain, quantity: Expr) -> int | None:
         if None not in signs:
             return -1 if signs.count(-1) % 2 else 1
     elif quantity.is_Pow and (base := _sign(domain, quantity.base)):
-        return int(base ** (quantity.exp % 2)) if quantity.exp.is_Integer else 1 if base > 0 else None
-    elif isinstance(quantity, sp.exp) or (
+        if quantity.exp.is_Integer:
+            return int(base ** (quantity.exp % 2))
+        return 1 if base > 0 and _is_real(domain, quantity.exp) else None
+    elif (isinstance(quantity, sp.exp) and _is_real(domain, quantity.exp)) or (
         isinstance(quantity, sp.gamma) and _sign(domain, quantity.args[0]) == 1
     ):
         return 1
@@ -211,6 +222,12 @@ def _sign(domain: Domain, quantity: Expr) -> int | None:
     elif quantity.is_positive:
         return 1
     return next((sign for sign in (1, -1) if Condition(sign * quantity) in domain.conditions), None)
+
+
+def _is_real(domain: Domain, quantity: Expr) -> bool:
+    """Whether all its roots and logarithms are of positive numbers."""
+    parts = (each for each in quantity.atoms(sp.Pow, sp.log) if not (each.is_Pow and each.exp.is_Integer))
+    return not quantity.has(sp.I) and all(_sign(domain, each.args[0]) == 1 for each in parts)
 
 
 def _linear_sign(domain: Domain, quantity: Expr) -> int | None:
@@ -223,8 +240,10 @@ def _by_logarithms(domain: Domain, quantity: Expr) -> int | None:
     if len(terms := sp.Add.make_args(quantity)) != 2:
         return None
     sign, other = (_sign(domain, term) for term in terms)
+    if not sign or other != -sign:
+        return None
     base, power = sp.powsimp(-terms[0] / terms[1]).as_base_exp()
-    if not sign or other != -sign or _sign(domain, base) != 1:
+    if _sign(domain, base) != 1:
         return None
     signs = (
         _sign(domain, base - 1) if base.is_number else _linear_sign(domain, base - 1),

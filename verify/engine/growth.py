@@ -13,7 +13,7 @@ import sympy as sp
 from .algebra import simplified
 from .domain import Domain
 from .failures import UndeterminedError
-from .symbols import Expr
+from .symbols import Expr, derivative
 
 _MAX_CANCELLATIONS = 5
 # The power that stands for exp(-1/x). No formula may hold an exponent this large.
@@ -123,7 +123,7 @@ class Growth:
         plain = self._with_plain_logs(f) if size.logs != 0 else self._tidy(f)
         if plain != f and not self.cancellations:
             return deeper.terms(plain)
-        slope = self._tidy((f / size.at(self.x)).diff(self.x))
+        slope = self._tidy(derivative(f / size.at(self.x), self.x))
         found = []
         for c, a, m in deeper.terms(slope):
             a = self._tidy(a + 1)

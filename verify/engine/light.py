@@ -28,7 +28,7 @@ from .statistics import (
     mapped,
     threshold,
 )
-from .symbols import Expr, U, fraction, tail_scale, u, y
+from .symbols import Expr, U, derivative, fraction, tail_scale, u, y
 
 _TERMS = 3  # of each statistic; the mixed moment estimator needs two
 _TERMS_OF_LOG = 2 * _TERMS
@@ -81,8 +81,13 @@ class LightTail:
             return self.lowering.with_true_values(TrueValue(self._in_epsilon(self._converted(node.args[0]))))
         if isinstance(node, LevelIntegral):
             integrand = self._to_first_random(self._converted(node.args[0]))
-            terms = (term.as_independent(_epsilon, as_Add=False) for term in sp.Add.make_args(integrand))
-            return sp.Add(*(size * LevelIntegral(rest, *node.args[1:]) for rest, size in terms))
+            # One integral for each power of epsilon, since its terms may diverge apart.
+            sizes: dict[Expr, Expr] = {}
+            for rest, size in (
+                term.as_independent(_epsilon, as_Add=False) for term in sp.Add.make_args(integrand)
+            ):
+                sizes[size] = sizes.get(size, 0) + rest
+            return sp.Add(*(size * LevelIntegral(rest, *node.args[1:]) for size, rest in sizes.items()))
         raise InputError(f"The law of {node} is derived for gamma > 0 alone.")
 
     def _epsilon_at(self, level: Expr) -> Expr:
@@ -125,7 +130,7 @@ class LightTail:
         yield power, first
         rest = simplified(flat / x**power, growth.domain)
         for order in range(1, _TERMS + 1):
-            if (rest := rest.diff(x) / order) == 0 and not steps:
+            if (rest := derivative(rest, x) / order) == 0 and not steps:
                 return
             coefficient = simplified(rest.xreplace({x: sp.S.Zero}), growth.domain)
             if order == _TERMS or coefficient.has(sp.nan) or steps:
@@ -165,4 +170,5 @@ class LightTail:
         if kept.has(_Remainder):
             raise InputError("For gamma <= 0, too many leading terms of the statistics cancel.")
         domain = self.lowering.derivation.domain
-        self.lowering.is_exact &= not whole.has(_Remainder) and simplified(whole - kept, domain) == 0
+        if whole.has(_Remainder) or simplified(whole - kept, domain) != 0:
+            self.lowering.left_out.add(sp.S.Zero)

@@ -1,6 +1,6 @@
 """Every statistic in terms of the few whose expansion `process` knows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -8,6 +8,7 @@ from evtmean.errors import InputError
 
 from .algebra import simplified
 from .delta import Derivation
+from .failures import UndeterminedError
 from .growth import Growth
 from .implicit import with_scores
 from .model import Setting
@@ -40,7 +41,7 @@ _top = sp.Dummy("t", positive=True)
 
 
 def without_kaplan_meier(expression: Expr, setting: Setting) -> Expr:
-    """Return what lies under the weights. They change the noise alone, and `sampling` sees to that."""
+    """Return what lies under the weights. They change the noise alone, and `covariances` sees to that."""
     if expression.has(KaplanMeier, uncensored) and setting.model.censoring is None:
         raise InputError("The estimator is one for censored data. Give the uncensored share as censoring.")
     if not expression.has(KaplanMeier):
@@ -53,11 +54,18 @@ def without_kaplan_meier(expression: Expr, setting: Setting) -> Expr:
 
 @dataclass
 class Lowering:
-    """``is_exact`` says that no term was left out for being small. Such a term may matter to the bias."""
+    """Terms that are left out for being small may matter to the bias.
+
+    ``left_out`` has their sizes beside what was kept, as powers of k/n. That is 0 where no more is known.
+    """
 
     derivation: Derivation
     is_heavy: bool = True
-    is_exact: bool = True
+    left_out: set[Expr] = field(default_factory=set)
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.left_out
 
     def lowered(self, expression: Expr) -> Expr:
         return self._placed(with_scores(expression)[0], _ONE)
@@ -104,7 +112,8 @@ class Lowering:
             )
         else:
             in_bulk = sp.Mul(*(each if sign < 0 else 1 - each for each, sign in slopes.items()))
-            rest, tail, self.is_exact = at_zero, f - bulk * in_bulk, False
+            rest, tail = at_zero, f - bulk * in_bulk
+            self.left_out.add(_ZERO)
         tail = Beyond(y).placed(level).of(stepped(tail, [y]).xreplace(statistics)) if steps else _ZERO
         return share * tail + rest.xreplace(statistics)
 
@@ -121,7 +130,7 @@ class Lowering:
         r = power + 1
         total = node.truth + first / r * (BodySum(r).placed(level) - true_premium(r))
         if (others := terms_of(weight - first * u**power)) is None or any(m for _, m in others):
-            self.is_exact = False
+            self.left_out.add(_ZERO)
             return total
         for (a, _), c in others.items():
             tail = threshold.placed(level) * TailMean(u**a * y).placed(level)
@@ -141,7 +150,14 @@ class Lowering:
             form, statistics = hidden(expression)
             scaled = {slot: leading_statistic(each) for slot, each in statistics.items()}
             form, statistics = hidden(form.xreplace(swaps | scaled))
-            return growth.leading(form).at(x).xreplace(statistics)
+            first = growth.leading(form)
+            try:
+                self.left_out |= {
+                    each.power - first.power for each in growth.terms(simplified(form - first.at(x)))
+                }
+            except UndeterminedError:
+                self.left_out.add(_ZERO)
+            return first.at(x).xreplace(statistics)
 
         def leading_statistic(node: Expr) -> Expr:
             if isinstance(node, TailMean) and not node.summand.free_symbols.isdisjoint(swaps):
@@ -151,7 +167,6 @@ class Lowering:
             return grown * node if node.func == threshold.func else node
 
         kept = sp.Tuple(*(leading(each).xreplace({x: _ONE}) for each in equations))
-        self.is_exact &= all(simplified(new - old) == 0 for new, old in zip(kept, equations, strict=True))
         return Root(kept, unknowns, limits, position)
 
     def with_true_values(self, expression: Expr, rate: Expr = drift) -> Expr:

@@ -9,7 +9,7 @@ from evtmean.errors import InputError
 
 from .algebra import simplified
 from .domain import Domain
-from .symbols import Expr, depends, u, with_u
+from .symbols import Expr, depends, derivative, u, with_u
 from .terms import terms_of
 
 KINKED = (sp.Piecewise, sp.Heaviside, sp.Abs, sp.Max, sp.Min, sp.sign)
@@ -45,7 +45,8 @@ def stepped(f: Expr, variables: Collection[Expr]) -> Expr:
         return f
     gap, *sides = branches(kink)
     slot = sp.Dummy(real=True)
-    if isinstance(kink, sp.Heaviside) and (hidden := f.xreplace({kink: slot})).diff(slot, 2) == 0:
+    hidden = f.xreplace({kink: slot})
+    if isinstance(kink, sp.Heaviside) and not derivative(hidden, slot).has(slot):
         return stepped(hidden, variables).xreplace({slot: kink})  # it is linear in this step already
     above, below = (stepped(f.xreplace({kink: side}), variables) for side in sides)
     return sp.Heaviside(gap) * above + (1 - sp.Heaviside(gap)) * below

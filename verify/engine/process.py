@@ -10,7 +10,7 @@ products of influence functions. At the level t the same holds with t u for u.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Protocol
 
 import sympy as sp
@@ -18,7 +18,7 @@ import sympy as sp
 from .algebra import simplified
 from .pieces import KINKED, stepped
 from .statistics import BodySum, Spacings, TailMean, Threshold
-from .symbols import A, B, Expr, U, fraction, gamma, rho, u, uncensored, with_u, y
+from .symbols import A, B, Expr, U, derivative, fraction, gamma, rho, u, uncensored, with_u, y
 from .terms import terms_of
 
 
@@ -88,7 +88,7 @@ def population(curve: Curve, statistic: Expr) -> Expr:
         return curve.quantile(level)
     log_excess = curve.log_excess(level)
     if isinstance(statistic, Spacings):
-        return statistic.kernel * sp.powsimp(sp.expand_mul(-u * log_excess.diff(u)))
+        return statistic.kernel * sp.powsimp(sp.expand_mul(-u * derivative(log_excess, u)))
     if isinstance(statistic, BodySum):  # the whole premium, less its part beyond the threshold
         r = statistic.args[0]
         beyond = curve.quantile(level) * (level * fraction) ** r * r * u ** (r - 1) * sp.exp(log_excess)
@@ -96,10 +96,10 @@ def population(curve: Curve, statistic: Expr) -> Expr:
     return _along(_summand(curve, statistic), log_excess)
 
 
+@lru_cache(maxsize=1024)
 def coefficient(curve: Curve, statistic: Expr, *orders: Expr) -> Expr:
     """Return the integrand of a statistic's derivative in ``orders`` (each A or B), on a Pareto tail."""
-    f = population(curve, statistic)
-    return _on_pareto(f.diff(*orders) if orders else f)
+    return _on_pareto(reduce(derivative, orders, population(curve, statistic)))
 
 
 def _on_pareto(f: Expr) -> Expr:
@@ -118,10 +118,11 @@ def _is_plain_mean(statistic: Expr) -> bool:
     return isinstance(statistic, TailMean) and u not in statistic.summand.free_symbols
 
 
+@lru_cache(maxsize=1024)
 def _response(curve: Curve, statistic: Expr) -> Expr:
     """Return the derivative of a tail mean's summand in the log excess, on a Pareto tail."""
     log_excess = sp.Dummy(real=True)
-    slope = _along(_summand(curve, statistic), log_excess).diff(log_excess)
+    slope = derivative(_along(_summand(curve, statistic), log_excess), log_excess)
     return _on_pareto(slope.xreplace({log_excess: -curve.index * sp.log(u)}))
 
 

@@ -481,6 +481,7 @@ def template(statistic: Expr) -> tuple[Expr, dict[Expr, Expr]]:
     return statistic.xreplace(inner), {symbol: each for each, symbol in inner.items()}
 
 
+@lru_cache(maxsize=2048)
 def hidden(expression: Expr) -> tuple[Expr, dict[Expr, Expr]]:
     """Return an expression with symbols for its statistics, and what each stands for."""
     slots = {each: sp.Dummy(real=True, positive=each.is_positive) for each in outermost(expression)}

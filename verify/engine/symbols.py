@@ -1,6 +1,7 @@
 """The symbols that estimators and their laws are written in."""
 
 import numbers
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,6 +28,7 @@ real_gamma, real_rho = Builtin("gamma", real=True), Builtin("rho", real=True)
 u = sp.Symbol("u", positive=True)
 y = sp.Symbol("y", positive=True)
 K = sp.Function("K")(u)
+BIWEIGHT, TRIWEIGHT = 15 * (1 - u**2) ** 2 / 8, 35 * (1 - u**2) ** 3 / 16
 uncensored = Builtin("uncensored", nonnegative=True)  # 1 for an observed value and 0 for a censored one
 # The level in an integral over levels; and with s, the arguments of a tail copula.
 s, t = Builtin("s", positive=True), Builtin("t", positive=True)
@@ -39,6 +41,7 @@ tail_scale = Builtin("tail_scale", positive=True)  # a(n/k), which is gamma U if
 A, B = Builtin("A", real=True), Builtin("B", real=True)  # the rates of the second and third order at n/k
 mu = sp.Symbol("mu", positive=True)
 
+_MOST_BITS = 3000
 SHARED = {symbol.name: symbol for symbol in (gamma, rho, u, y, fraction)}
 _OTHER_SPELLINGS = {"γ": gamma, r"\gamma": gamma, "ρ": rho, "ϱ": rho, r"\rho": rho}
 
@@ -59,6 +62,24 @@ def with_u(f: Expr, value: Expr) -> Expr:
     return f.xreplace({u: value} | {each: each for each in f.atoms(sp.Integral) if not depends(each)})
 
 
+@lru_cache(maxsize=16384)
+def derivative(f: Expr, x: Expr) -> Expr:
+    """SymPy's `diff` asks of every part whether it is zero, which takes ten times as long as the rules."""
+    if not f.has(x):
+        return sp.S.Zero
+    if f.is_Add:
+        return sp.Add(*(derivative(term, x) for term in f.args))
+    if f.is_Mul:
+        factors = enumerate(f.args)
+        return sp.Add(
+            *(sp.Mul(*f.args[:i], derivative(g, x), *f.args[i + 1 :]) for i, g in factors if g.has(x))
+        )
+    if f.is_Pow:
+        by_exponent = derivative(f.exp, x) * sp.log(f.base) if f.exp.has(x) else 0
+        return f * (by_exponent + derivative(f.base, x) * f.exp / f.base)
+    return f.fdiff() * derivative(f.args[0], x) if isinstance(f, sp.exp | sp.log) else f.diff(x)
+
+
 def exact(value: Any, name: str = "expression") -> Expr:
     """Return a SymPy object with decimals as fractions, and with our symbols for any of the same name."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool | sp.Basic):
@@ -67,6 +88,8 @@ def exact(value: Any, name: str = "expression") -> Expr:
         raise InputError(f"{name} must be a SymPy expression or a number, not a {type(value).__name__}.")
     if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise InputError(f"{name} is not a finite real quantity: {value}.")
+    if any(map(_is_huge, value.atoms(sp.Rational, sp.Float))):
+        raise InputError(f"{name} holds a number of too many digits.")
     swaps = {number: _as_fraction(float(number)) for number in value.atoms(sp.Float)}
     # Symbols of one name are one symbol: ours, or else the one of which most is assumed.
     named = sorted(
@@ -75,6 +98,13 @@ def exact(value: Any, name: str = "expression") -> Expr:
     )
     meant = {each.name: each for each in named} | SHARED | _OTHER_SPELLINGS
     return value.xreplace(swaps | {each: meant[each.name] for each in named})
+
+
+def _is_huge(number: Expr) -> bool:
+    """Whether it is beyond floating point, or a fraction that Python may refuse to print."""
+    if number.is_Float:
+        return bool(number) and abs(float(number)) in (0, np.inf)
+    return bool(max(abs(number.p), number.q).bit_length() > _MOST_BITS)
 
 
 def _as_fraction(number: float) -> Expr:

@@ -12,7 +12,7 @@ from .failures import NoLawError, VanishingError
 from .growth import Growth, Term
 from .pieces import branches, innermost_kink
 from .statistics import Statistic, drift
-from .symbols import A, Expr
+from .symbols import A, Expr, derivative
 
 _UNBIASED = "A ratio of the form 0/0 has a part without bias, which would need terms of the third order."
 
@@ -59,7 +59,7 @@ def linearized(derivation: Derivation, expression: Expr) -> Linearized:
             Condition(inside.coefficient, "!=" if is_whole else ">"), f"{expression} is not real"
         )
     limit = growth.limit(form.xreplace(blurred))
-    slopes = {slot: growth.leading(form.diff(slot).xreplace(blurred)) for slot in first}
+    slopes = {slot: growth.leading(derivative(form, slot).xreplace(blurred)) for slot in first}
     if sp.Tuple(limit, *(slope.coefficient for slope in slopes.values())).has(*unknown.values()):
         raise InputError(_UNBIASED)
     if limit.is_infinite:

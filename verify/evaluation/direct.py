@@ -12,7 +12,8 @@ from evtmean.arrays import Floats, Numbers
 
 from ..engine import statistics as st
 from ..engine.symbols import Expr, fraction, k, t, u, uncensored, y
-from .ranked import Ranked, body_weights, compiled, plain_value, whole_part
+from .compiling import compiled, plain_value
+from .ranked import Ranked, body_weights, whole_part
 from .running import AlongK, has_running_sums
 from .searching import maximizer, root
 

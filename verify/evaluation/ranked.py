@@ -1,9 +1,9 @@
 """The ordered values that statistics are computed from, and what the two ways to compute them share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any, Self
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import scipy
@@ -11,8 +11,9 @@ import sympy as sp
 
 from evtmean.arrays import Floats, Numbers
 
-from ..engine.statistics import AtLevel, BodySum, LevelIntegral, SampleMean, WeightedBody, outermost
+from ..engine.statistics import AtLevel, BodySum, LevelIntegral, SampleMean, WeightedBody
 from ..engine.symbols import Expr, fraction, k, t, u
+from .compiling import plain_value
 
 # The symbols that the limits of unknowns may keep on data.
 PILOTS = ("gamma", "rho", "U", "tail_scale", "A")
@@ -61,22 +62,6 @@ class Ranked:
         """Return one sample of a batch."""
         observed, masses = (None if each is None else each[at] for each in (self.observed, self.masses))
         return replace(self, values=self.values[at], observed=observed, masses=masses)
-
-
-@lru_cache(maxsize=1024)
-def compiled(expression: Expr) -> tuple[list[Expr], Callable[..., Any]]:
-    """Return an expression's statistics and symbols, and the expression as a function of them."""
-    slots = {each: sp.Dummy() for each in outermost(expression)}
-    slots |= {each: sp.Dummy() for each in expression.xreplace(slots).free_symbols - set(slots.values())}
-    modules = [{"Heaviside": np.heaviside}, "scipy", "numpy"]
-    form = expression.xreplace(slots).replace(sp.Heaviside, sp.Function("Heaviside"))
-    return list(slots), sp.lambdify(list(slots.values()), form, modules)
-
-
-def plain_value(expression: Expr, known: Mapping[Expr, Numbers]) -> Numbers:
-    """Return the value of an expression without statistics."""
-    symbols, function = compiled(expression)
-    return function(*(known[each] for each in symbols))
 
 
 def whole_part(rank: Numbers) -> Numbers:

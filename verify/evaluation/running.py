@@ -18,7 +18,8 @@ from evtmean.tail.statistics import MAX_RUNNING_ORDER
 
 from ..engine import statistics as st
 from ..engine.symbols import Expr, fraction, k, t, u, uncensored, y
-from .ranked import Ranked, body_weights, compiled, plain_value, whole_part
+from .compiling import compiled, plain_value
+from .ranked import Ranked, body_weights, whole_part
 
 # log u is log i - log(k + 1), and each power of that difference loses a digit.
 _MAX_RANK_ORDER = 4

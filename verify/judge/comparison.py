@@ -18,7 +18,22 @@ from ..engine.integrals import with_integrals_done
 from ..engine.numerical import evaluated
 from ..engine.pieces import branches, innermost_kink
 from ..engine.statistics import TrueMeasure
-from ..engine.symbols import Expr, K, Point, R, is_rounded, is_single, mu, rho, s, t, u, y
+from ..engine.symbols import (
+    BIWEIGHT,
+    TRIWEIGHT,
+    Expr,
+    K,
+    Point,
+    R,
+    is_rounded,
+    is_single,
+    mu,
+    rho,
+    s,
+    t,
+    u,
+    y,
+)
 from ..language.printing import value_texts
 from .probes import features, probes
 
@@ -29,8 +44,8 @@ PROVED = "the difference simplifies to zero"
 # What an unspecified kernel is tried at, and how the numerics are asked for each.
 KERNELS: dict[Expr, Any] = {
     sp.S.One: "uniform",
-    15 * (1 - u**2) ** 2 / 8: "biweight",
-    35 * (1 - u**2) ** 3 / 16: "triweight",
+    BIWEIGHT: "biweight",
+    TRIWEIGHT: "triweight",
     3 * (1 - u**2) / 2: "epanechnikov",
     (1 - rho) * (1 - rho - (1 - 2 * rho) * u**-rho) / rho**2: "least-squares",
     3 * (1 - u) ** 2: lambda rank: 3 * (1 - rank) ** 2,

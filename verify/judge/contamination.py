@@ -120,9 +120,6 @@ def formula(expression: Expr, values: dict[Expr, Array]) -> Array:
     return np.asarray(function(*(values[key] for key in keys)), complex)
 
 
-_hidden = lru_cache(maxsize=2048)(st.hidden)
-
-
 @dataclass(frozen=True)
 class Sample:
     """The true law, plus the mass ``STEP * place`` at ``place``, looked at from ``level``.
@@ -143,7 +140,7 @@ class Sample:
     _known: dict[Expr, Array] = field(default_factory=dict, init=False)
 
     def value(self, expression: Expr) -> Array:
-        form, inputs = _hidden(expression)
+        form, inputs = st.hidden(expression)
         return formula(form, self._inputs(inputs))
 
     def _inputs(self, statistics: dict[Expr, Expr]) -> dict[Expr, Array]:
@@ -196,7 +193,7 @@ class Sample:
     def _mean(self, node: Expr) -> Array:
         """Integrate in z, the logarithm of the threshold's place over a value's."""
         is_spacings, is_whole = isinstance(node, st.Spacings), isinstance(node, st.SampleMean)
-        form, statistics = _hidden(node.kernel if is_spacings else node.summand)
+        form, statistics = st.hidden(node.kernel if is_spacings else node.summand)
         inputs = {key: np.asarray(each)[..., None] for key, each in self._inputs(statistics).items()}
         wide, cut = self._widened(), np.asarray(self._cut)[..., None]
         added = np.inf if self.place is None else np.log(cut / wide.place)
@@ -211,9 +208,11 @@ class Sample:
             return (x + wide._mass * (z.real < np.real(added)) - taken) / wide.level
 
         def at(f: Expr, z: Array, mark: float = 1.0) -> Array:
-            ranks = rank(z)
-            bound = {u: ranks, _log_u: -z.real + 1j * ranks.imag / ranks.real, uncensored: mark}
-            return formula(f, inputs | bound | {_log_y: self.law.log_excess(cut, z)})
+            bound = {uncensored: mark, _log_y: self.law.log_excess(cut, z)}
+            if f.has(u):
+                ranks = rank(z)
+                bound |= {u: ranks, _log_u: -z.real + 1j * ranks.imag / ranks.real}
+            return formula(f, inputs | bound)
 
         low = np.log(cut * self.values[fraction]) if is_whole else 0 * cut
         gaps = (each.args[0] for each in stepped(form, [u, y]).atoms(sp.Heaviside) if each.has(u, y))

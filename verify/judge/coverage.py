@@ -9,8 +9,8 @@ import sympy as sp
 from evtmean.errors import InputError
 
 from ..engine.domain import Condition, Domain
+from ..engine.expansion import Expansion, expand
 from ..engine.failures import NoLawError
-from ..engine.law import Expansion, expand
 from ..engine.model import Setting
 from ..engine.statistics import BodySum, WeightedBody
 from ..engine.symbols import Expr, Point, parameters_of

@@ -1,46 +1,27 @@
 """An estimator's law at one point, by numbers alone: the second opinion on every derivation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 
 from ..engine.implicit import with_scores
 from ..engine.model import Setting
 from ..engine.statistics import (
-    BodySum,
     Implicit,
     KaplanMeier,
     LevelIntegral,
-    SampleMean,
     TrueValue,
-    WeightedBody,
 )
 from ..engine.symbols import Expr, U, fraction, k, mu, parameters_of, s, t
+from ..evaluation.ranked import is_whole
 from .contamination import STEP, Array, Grid, Sample, TrueLaw, Unsettled, formula
 
-DIGITS = 25
 _LEAST_REACH = 8  # as a divisor of the usual one. With less, too much of the tail would be left out.
-_WHOLE = (BodySum, WeightedBody, SampleMean)
 Number = Any
 Values = dict[Expr, Number]
-
-
-@lru_cache(maxsize=2048)
-def _compiled(expression: Expr) -> tuple[list[Expr], Callable[..., Number]]:
-    slots = {symbol: sp.Dummy() for symbol in expression.free_symbols}
-    return list(slots), sp.lambdify(
-        list(slots.values()), expression.xreplace(slots), "mpmath", cse=True, docstring_limit=0
-    )
-
-
-def plain_value(expression: Expr, values: Values) -> Number:
-    symbols, function = _compiled(expression)
-    return mpmath.mpmathify(function(*(values[symbol] for symbol in symbols)))
 
 
 @dataclass(frozen=True)
@@ -83,7 +64,7 @@ class NumericLaw:
         tiny = 10 ** (-depth.digits / room)
         values.setdefault(fraction, tiny if model.A is None else depth.small ** (-1 / rho))
         tied = values[fraction] ** -max(index, 0)
-        size = tied if self.expression.has(*_WHOLE) else min(tied, 1 / tiny**0.25)
+        size = tied if is_whole(self.expression) else min(tied, 1 / tiny**0.25)
         values = {k: 1 / tiny, U: size, mu: 1 / (1 - min(index, 0.9))} | values
         for each, end in model.tends:
             if free := parameters_of(each) - set(values):
@@ -161,7 +142,7 @@ class NumericLaw:
         if not breaks:
             return 0.0
         reach = sample.grid.reach
-        has_body = sp.Tuple(*pair).has(*_WHOLE)
+        has_body = is_whole(sp.Tuple(*pair))
         end = min(reach, -np.log(sample.values[fraction]) or reach) if has_body else breaks[-1]
         cuts = [*breaks, breaks[0] - 4, breaks[0] - 30, breaks[-1] + 4, breaks[-1] + 30]
         log_x, weights = sample.grid.nodes(breaks[0] - 0.9 * reach, end, cuts)

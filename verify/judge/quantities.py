@@ -16,12 +16,28 @@ from evtmean.errors import InputError
 from ..engine.algebra import simplified
 from ..engine.delta import Derivation
 from ..engine.domain import Condition, Domain
+from ..engine.expansion import Expansion, SecondOrder, Step, covariance_of, expand
 from ..engine.integrals import with_integrals_done
-from ..engine.law import Expansion, SecondOrder, Step, covariance_of, expand
 from ..engine.model import Model, Setting
 from ..engine.symbols import Expr, U, fraction, u
 from .contamination import Unsettled
-from .quadrature import DIGITS, FINE, Number, NumericLaw, Values, plain_value
+from .quadrature import FINE, Number, NumericLaw, Values
+
+DIGITS = 25
+_HIGH_ORDER = 10
+
+
+@lru_cache(maxsize=2048)
+def _compiled(expression: Expr) -> tuple[list[Expr], Callable[..., Number]]:
+    slots = {symbol: sp.Dummy() for symbol in expression.free_symbols}
+    return list(slots), sp.lambdify(
+        list(slots.values()), expression.xreplace(slots), "mpmath", cse=True, docstring_limit=0
+    )
+
+
+def plain_value(expression: Expr, values: Values) -> Number:
+    symbols, function = _compiled(expression)
+    return mpmath.mpmathify(function(*(values[symbol] for symbol in symbols)))
 
 
 class Quantity(sp.Function):  # type: ignore[misc]
@@ -34,7 +50,6 @@ class Quantity(sp.Function):  # type: ignore[misc]
         raise NotImplementedError
 
 
-_HIGH_ORDER = 10
 _OPERATORS = (Quantity, sp.Integral, sp.Derivative, sp.Limit)
 
 

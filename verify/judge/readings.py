@@ -5,7 +5,7 @@ from itertools import islice
 
 import sympy as sp
 
-from ..engine.law import Expansion
+from ..engine.expansion import Expansion
 from ..engine.statistics import Threshold
 from ..engine.symbols import Expr, U, fraction, parameters_of
 from .comparison import Comparison, number, value_at

@@ -1,6 +1,7 @@
 """A user's claims, read from TOML."""
 
 import keyword
+import math
 import re
 import tomllib
 import unicodedata
@@ -17,11 +18,11 @@ from evtmean.options import one_of, real_number
 
 from ..engine.statistics import maximum_likelihood, solve
 from ..engine.symbols import Expr, by_name, real_gamma, real_rho
-from ..engine.vocabulary import checked_estimator
 from .notation import spelled
 from .objects import UNSIGNED, truths_of
 from .parser import MAX_DIGITS, parse, parse_conditions
 from .statement import MODEL_KEYS, QUANTITIES, Reading, Statement, model_of
+from .vocabulary import checked_estimator
 
 VERSION = 1
 MAX_BYTES = 200_000
@@ -45,6 +46,7 @@ _RESERVED = frozenset(
     | {"sqrt", "exp", "log", "ln", "sin", "cos", "tan", "atan", "abs", "min", "max", "step"}
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u2060\ufeff"))
+_TOO_LONG = f"It holds a number of more than {MAX_DIGITS} digits."
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
 
 
@@ -91,7 +93,7 @@ def _document(path: Path) -> dict[str, Any]:
             raise InputError(f"It is larger than {MAX_BYTES} bytes. Split it.")
         # Windows editors write a byte order mark, and PowerShell writes UTF-16.
         source = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        document = tomllib.loads(source)
+        document = tomllib.loads(source, parse_float=_decimal)
         _check_numbers(document)
         return document
     except OSError as error:
@@ -101,6 +103,8 @@ def _document(path: Path) -> dict[str, Any]:
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
+        if "integer string conversion" in str(error):  # Python's own limit, met before ours
+            raise InputError(_TOO_LONG) from None
         remedy = (
             r"Put LaTeX in single quotes, as in '\frac{1}{2}'"
             if b"\\" in content
@@ -109,13 +113,20 @@ def _document(path: Path) -> dict[str, Any]:
         raise InputError(f"It is not valid TOML ({error!s:.200}). {remedy}.") from None
 
 
+def _decimal(written: str) -> float:
+    """Refuse a number that floating point would make 0 or infinite."""
+    if abs(value := float(written)) in (0, math.inf) and re.match(r"[^eE]*[1-9]", written):
+        raise InputError(_TOO_LONG)
+    return value
+
+
 def _check_numbers(value: Any) -> None:
     """TOML has whole numbers of any length in bases 2, 8 and 16, which Python cannot even print."""
     if isinstance(value, dict | list):
         for each in value.values() if isinstance(value, dict) else value:
             _check_numbers(each)
     elif isinstance(value, int) and abs(value) >= 10**MAX_DIGITS:
-        raise InputError(f"It holds a number of more than {MAX_DIGITS} digits.")
+        raise InputError(_TOO_LONG)
 
 
 def _check_keys(table: dict[str, Any], allowed: tuple[str, ...]) -> None:

@@ -32,12 +32,13 @@ def _by_timer(seconds: float) -> Iterator[None]:
 
     before = signal.signal(signal.SIGVTALRM, expire)
     # It repeats, in case the first exception is swallowed.
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.5)
+    outer = signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.5)
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
+        signal.setitimer(signal.ITIMER_VIRTUAL, *outer)  # a limit around this one runs on
 
 
 @contextmanager

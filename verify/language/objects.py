@@ -1,20 +1,21 @@
 """The arguments of `check` and `asymptotics`, each text or SymPy. A name means one thing in all of them."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
 
-from evtmean.errors import InputError
+from evtmean.errors import EvtmeanWarning, InputError
 
 from ..engine.domain import flattened
 from ..engine.model import Model
 from ..engine.statistics import BodySum, WeightedBody, outermost, true_premium
 from ..engine.symbols import Builtin, Expr, exact, mu, parameters_of, real_gamma, real_rho
-from ..engine.vocabulary import CONSTANTS, checked_estimator
 from .notation import spelled
 from .parser import as_estimator, parse, parse_conditions
 from .statement import MODEL_KEYS, QUANTITIES, Reading, Statement, model_of
+from .vocabulary import CONSTANTS, checked_estimator
 
 UNSIGNED = {"gamma": real_gamma, "rho": real_rho}
 
@@ -23,6 +24,15 @@ def truths_of(estimator: Expr) -> dict[str, Expr]:
     """Let mu_r be the premium of the estimator's one body sum, whatever its order is called."""
     orders = {each.args[0] for each in estimator.atoms(BodySum)}
     return {"mu_r": true_premium(*orders)} if len(orders) == 1 else {}
+
+
+def warn_of_lost_bounds(domain: Any) -> None:
+    if any(each is sp.true for each in (domain if isinstance(domain, list | tuple) else [domain])):
+        message = (
+            "SymPy has reduced an inequality of the domain to True, since it takes gamma > 0 and rho < 0. "
+            'Only those signs are covered. For others, give the domain as text, such as "gamma > -1".'
+        )
+        warnings.warn(message, EvtmeanWarning, stacklevel=3)
 
 
 class Reader:

@@ -13,11 +13,18 @@ from evtmean.errors import InputError
 
 from ..engine.statistics import true_premium
 from ..engine.symbols import Expr, exact, u, y
-from ..engine.vocabulary import CONSTANTS, FUNCTIONS, checked_estimator
 from .ambiguity import Ambiguities, content
 from .limits import time_limit
 from .notation import in_ascii, is_latex, plain, spelled
 from .syntax import Node, kind, leaf, parts, shown, span, syntax_tree
+from .vocabulary import (
+    CONSTANTS,
+    FUNCTIONS,
+    GROWING,
+    INFINITY,
+    RESERVED,
+    checked_estimator,
+)
 
 __all__ = ["RESERVED", "as_estimator", "parse", "parse_conditions", "spelled"]
 
@@ -30,35 +37,13 @@ MAX_SECONDS = 2
 # A level of a formula is up to three levels of its syntax: a bracket, a sum and a product.
 _MAX_SYNTAX_DEPTH = 3 * MAX_DEPTH
 
-# What R, SymPy and LaTeX call these functions, and others that are short for a formula in them.
-_SYNONYMS = {"pmin": "min", "pmax": "max", "Min": "min", "Max": "max", "Abs": "abs"}
-_SYNONYMS |= {"arctan": "atan", "Heaviside": "step"}
-_SHORTHANDS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
-    "log": (sp.log, (1, 2)),
-    "log2": (lambda x: sp.log(x, 2), (1,)),
-    "log10": (lambda x: sp.log(x, 10), (1,)),
-    "log1p": (lambda x: sp.log(1 + x), (1,)),
-    "expm1": (lambda x: sp.exp(x) - 1, (1,)),
-    "lgamma": (lambda x: sp.log(sp.Abs(sp.gamma(x))), (1,)),
-    "factorial": (lambda x: sp.gamma(x + 1), (1,)),
-    "choose": (lambda n, j: sp.gamma(n + 1) / (sp.gamma(j + 1) * sp.gamma(n - j + 1)), (2,)),
-    "Beta": (lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b), (2,)),
-    "digamma": (partial(sp.polygamma, 0), (1,)),
-    "trigamma": (partial(sp.polygamma, 1), (1,)),
-}
-_CALLABLE = FUNCTIONS | _SHORTHANDS | {name: FUNCTIONS[same] for name, same in _SYNONYMS.items()}
-# Functions whose large arguments would make a huge number or polynomial.
-_GROWING = {"Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma"}
-_GROWING |= {"choose", "log_moment", "power_moment"}
-_INFINITY = ("∞", "inf", "Inf", "oo")
-_VALUES = {"EulerGamma": sp.EulerGamma, **CONSTANTS}
-RESERVED = frozenset((*_CALLABLE, *_VALUES, *_INFINITY))
-
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne, "=": sp.Eq, "==": sp.Eq}
 _BRACKETS = ("()", "[]", "{}", "⟨⟩", "||")
 # What \frac, \beta, \rho, \theta or \nu become between the double quotes of Python or TOML.
 _SWALLOWED_BACKSLASH = re.compile(r"[\a\b\f\v]|\r(ho|ight)|\t(heta|au|imes|frac|ext)|\n(eq?|u)\b")
+# Without their backslashes, these two would be read as u and as a u.
+_LOST = {"\nu": "nu", "\tau": "tau"}
 
 
 def parse(text: str, names: Mapping[str, Expr] | None = None) -> Expr:
@@ -76,11 +61,13 @@ def _read(text: str, names: Mapping[str, Expr], rule: Callable[["_Reader", Node]
     try:
         if len(text) > MAX_LENGTH:
             raise InputError(f"it has {len(text)} characters, and the limit is {MAX_LENGTH}")
-        known = _VALUES | {in_ascii(name): value for name, value in names.items()}
+        if any(rest in text and name in names for rest, name in _LOST.items()):
+            raise InputError("a backslash was lost")
+        known = CONSTANTS | {in_ascii(name): value for name, value in names.items()}
         with time_limit(MAX_SECONDS, f"it took more than {MAX_SECONDS} seconds to read"):
             source = plain(text)
-            functions = set(_CALLABLE) - set(known)
-            tree = syntax_tree(source, {*known, *_INFINITY}, functions)
+            functions = set(FUNCTIONS) - set(known)
+            tree = syntax_tree(source, {*known, *INFINITY}, functions)
             curves = [name for name, value in names.items() if value.free_symbols & {u, y} and value.args]
             Ambiguities(source, is_latex(text), curves).refuse(tree)
             return rule(_Reader(source, known), tree)
@@ -121,7 +108,7 @@ class _Reader:
     def _side(self, node: Node) -> Expr:
         """Only a whole side may be infinite."""
         sign, name = parts(node) if kind(node) == "signed" else ("+", node)
-        if name in _INFINITY and name not in self.names:
+        if name in INFINITY and name not in self.names:
             return -sp.oo if sign == "-" else sp.oo
         return self.quantity(node)
 
@@ -203,10 +190,10 @@ class _Reader:
 
 
 def _called(name: str, arguments: list[Expr]) -> Expr:
-    function, counts = _CALLABLE[name]
+    function, counts = FUNCTIONS[name]
     if len(arguments) not in counts:
         raise InputError(f"{name} takes {' or '.join(map(str, counts))} argument(s)")
-    return function(*(map(_moderate, arguments) if name in _GROWING else arguments))
+    return function(*(map(_moderate, arguments) if name in GROWING else arguments))
 
 
 def _number(text: str) -> Expr:

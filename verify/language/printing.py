@@ -177,7 +177,7 @@ def short_value(value: Expr, digits: int = _DIGITS) -> Expr:
 def short_values(first: Expr, second: Expr) -> tuple[Expr, Expr]:
     """Return two values with as many digits as it takes to tell them apart."""
     digits = _DIGITS
-    if first.is_number and second.is_number and (gap := abs(first - second).evalf(3, maxn=200)).is_positive:
+    if first.is_number and second.is_number and (gap := abs((first - second).evalf(3, maxn=200))).is_positive:
         size = abs(first.evalf(3)) / gap
         digits = min(max(digits, len(str(int(size))) + 2), _MOST_DIGITS) if size.is_Number else digits
     return short_value(first, digits), short_value(second, digits)

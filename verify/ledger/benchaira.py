@@ -3,10 +3,10 @@
 import numpy as np
 from sympy import Derivative, Integral, S, log, oo, symbols
 
-from evtmean.tail.kernels import get_kernel
+from evtmean.kernels import get_kernel
 
-from ..engine.symbols import Expr, u
-from .common import BIWEIGHT, TRIWEIGHT, R, s, source, t, x
+from ..engine.symbols import BIWEIGHT, TRIWEIGHT, Expr, u
+from .common import R, s, source, t, x
 
 claim = source(
     "benchaira",

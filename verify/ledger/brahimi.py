@@ -7,7 +7,7 @@ from evtmean.measures.weights import deviation_weight
 
 from ..engine.symbols import Expr
 from ..judge.quantities import Zero, at
-from .common import R, alpha, beta, c, d, hall_quantile, n, p, r, s, source, t, x
+from .common import OCR, R, alpha, beta, c, d, hall_quantile, mixture_weight, n, p, r, s, source, t, x
 from .stable import LeftShare, SecondExponent, SymmetricDeviation
 
 claim = source(
@@ -20,7 +20,7 @@ claim = source(
 lam, other, hill, epsilon = symbols("lambda lambda_R H epsilon", positive=True)
 i = Symbol("i", positive=True, integer=True)
 X = Symbol("X", negative=True)
-skew, _w = symbols("beta w", real=True)
+skew = Symbol("beta", real=True)
 
 # The deviation is the integral over x of this function of s = F(x).
 DISTORTION = ((1 - s) ** r - (1 - s) + s**r - s) / 2
@@ -31,9 +31,8 @@ FINITE = (*STABLE, r < 1, r * alpha > 1, p < R(1, 2))
 WITNESS = {r: R(7, 10), alpha: R(3, 2), lam: R(3), p: R(1, 10), X: R(-2), c: R(1, 5), d: R(3, 10), x: R(2)}
 LEFT_QUANTILE = (s / p) ** (-1 / alpha) * X
 LPY = (c / s) ** (1 / alpha) * (1 + c ** (-lam / alpha) * d * s ** (lam / alpha - 1) / alpha)
-WEIGHT = Zero((1 - _w) / alpha + _w / lam - hill, _w, -50, 50)
+WEIGHT = mixture_weight(alpha, lam, hill)
 FITTED = (*STABLE, lam > alpha + 1, hill * lam > 1, hill * alpha < 2, p < R(1, 2))
-_OCR = "The slip may be only in our OCR copy."
 _TRUE_VALUE = (
     "The integrand falls like x^(−αr), barely fast enough to converge, so most of the integral lies beyond "
     "any practical cut-off. The table's biases are measured from the printed value."
@@ -186,7 +185,7 @@ CLAIMS = [
         domain=FITTED,
         at=WITNESS | {other: R(4), hill: R(1, 2)},
         recorded="refuted",
-        note=f"The right tail's λ stands twice for the left tail's. {_OCR}",
+        note=f"The right tail's λ stands twice for the left tail's. {OCR}",
     ),
     claim(
         "c_R",

@@ -8,7 +8,8 @@ from evtmean import formulas
 from ..engine.statistics import log_moment as M
 from ..engine.symbols import Expr, gamma, rho
 from ..judge.quantities import ASquared, ATimesB, Bias, Covariance, LimitOf, Variance, Zero, at
-from .common import FRECHET, R, alpha, beta, of_index, source, theta, x
+from .common import FRECHET, OCR, R, alpha, beta, source, theta, x
+from .experiments import of_index
 from .frechet import FIRST, SECOND
 
 claim = source(
@@ -25,7 +26,6 @@ WITNESS = {gamma: R(1), rho: R(-1), theta: R(2), alpha: R(3, 2)}
 SIMULATED = FRECHET | {theta: R(2), alpha: R(3, 2)}
 OPTIONS = {"method": "caeiro-gomes", "theta": 2.0, "alpha": 1.5}
 ALPHA_0 = -log(q - sqrt(q**2 - 1)) / log(q)
-_OCR = "The slip may be only in our OCR copy."
 
 
 def sigma_squared(a: Expr) -> Expr:
@@ -169,7 +169,7 @@ CLAIMS = [
         LimitOf(UPPER),
         at={gamma: R(1, 2), theta: R(4), alpha: R(1)},
         recorded="refuted",
-        note=f"The power is 1/θ, as in the next line. {_OCR}",
+        note=f"The power is 1/θ, as in the next line. {OCR}",
     ),
     claim(
         "alpha0-2",
@@ -232,7 +232,7 @@ CLAIMS = [
         exponential_mean(S(-1), 2),
         at=WITNESS,
         recorded="refuted",
-        note=f"The power of 1 − ρ is 2, not 4. {_OCR}",
+        note=f"The power of 1 − ρ is 2, not 4. {OCR}",
     ),
     claim(
         "theorem-2-A",
@@ -311,7 +311,7 @@ CLAIMS = [
         at={alpha: ALPHA_0.xreplace(WITNESS)},
         recorded="refuted",
         note="The third term's denominator is α Γ(2α) Γ(α), as in v. At ρ = −1 the printed variance is "
-        f"negative. {_OCR}",
+        f"negative. {OCR}",
     ),
     claim(
         "theorem-3-slope",

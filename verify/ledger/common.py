@@ -1,28 +1,21 @@
-"""Notation, estimators and experiments that several sources share."""
+"""Notation and estimators that several sources share."""
 
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
-import evtmean as em
-from evtmean.arrays import Floats
-
 from ..engine.integrals import integrate
-from ..engine.statistics import body_sum, log_moment, maximum_likelihood, spacings, threshold
-from ..engine.symbols import Expr, Point, fraction, gamma, rho, u, y
-from ..judge.claims import Claim, Experiment
+from ..engine.statistics import body_sum, maximum_likelihood, spacings, threshold
+from ..engine.symbols import Expr, fraction, gamma, rho, u, y
+from ..judge.claims import Claim
 from ..judge.quantities import Zero, at
-from ..judge.simulation import Design, Measured, measure
 
 alpha, beta, theta, c, r, p, s, t, x, n = sp.symbols("alpha beta theta c r p s t x n", positive=True)
 d = sp.Symbol("d", real=True)
 R = sp.Rational
 
-HILL = log_moment(1)
-BIWEIGHT = R(15, 8) * (1 - u**2) ** 2
-TRIWEIGHT = R(35, 16) * (1 - u**2) ** 3
+OCR = "The slip may be only in our OCR copy."
 # The usual witness: the Fréchet law of Rassoul's first table.
 FRECHET = {gamma: R(2, 3), rho: R(-1)}
 
@@ -90,6 +83,11 @@ def mixture_density(first: Expr, second: Expr, weight: Expr) -> Expr:
     return (1 - weight) * first * y ** (-first - 1) + weight * second * y ** (-second - 1)
 
 
+def mixture_weight(first: Expr, second: Expr, hill: Expr) -> Expr:
+    """The second term's weight at which the mean log excess is ``hill``."""
+    return Zero((1 - _w) / first + _w / second - hill, _w, -50, 50)
+
+
 def cml_mean(first: Expr, second: Expr, weight: Expr) -> Expr:
     """Novikov's (17), in which c and d are (k/n) (1 - w) threshold^alpha and (k/n) w threshold^beta."""
     bracket = first / (first - 1) + weight * (1 - weight) ** (-second / first) / (second - 1)
@@ -105,48 +103,3 @@ _regressors = sp.Matrix([1, u**-rho])
 _gram = (_regressors * _regressors.T).applyfunc(lambda f: integrate(f).value)
 LS_KERNELS = (_gram.adjugate() * _regressors / _gram.det()).applyfunc(sp.together)
 LS_GAMMA, LS_A = map(spacings, LS_KERNELS)
-
-
-def experiment(
-    quantity: str,
-    estimate: Callable[[Floats, int], Any],
-    point: Point,
-    *,
-    order: float | None = None,
-    unit: float = 1.0,
-    **sizes: Any,
-) -> Experiment:
-    """Measure the bias or variance, in ``unit``, of one of the package's estimators.
-
-    It estimates gamma, or with ``order`` the hazard premium of that order, which for 1 is the mean.
-    """
-    index = point[gamma] if gamma in point else 1 / point[alpha]
-    second = 1 - point[beta] / point[alpha] if beta in point else point.get(rho, -1)
-    usual = {"k": 4000, "n": 8000, "runs": 2000} if order is None else {"k": 1000, "n": 50_000, "runs": 1000}
-    usual |= {"runs": 200} if quantity == "bias" else {}
-    design = Design(gamma=float(index), rho=float(second), **usual | sizes)
-
-    def run(rng: np.random.Generator) -> Measured:
-        found = measure(
-            lambda samples: estimate(samples, design.k).estimate,
-            design,
-            lambda under: under.premium(order) if order else 0.0,
-            (design.k / design.n) ** (order or 0),
-            rng,
-            with_bias=quantity == "bias",
-        )
-        return Measured(*(figure / unit for figure in found[quantity]))
-
-    return Experiment(point, run)
-
-
-def of_mean(quantity: str, point: Point, sizes: dict[str, Any] | None = None, **options: Any) -> Experiment:
-    return experiment(
-        quantity, lambda samples, k: em.mean(samples, k=k, axis=-1, **options), point, order=1, **sizes or {}
-    )
-
-
-def of_index(quantity: str, point: Point, sizes: dict[str, Any] | None = None, **options: Any) -> Experiment:
-    return experiment(
-        quantity, lambda samples, k: em.tail_index(samples, k=k, axis=-1, **options), point, **sizes or {}
-    )

@@ -2,6 +2,8 @@
 
 import mpmath
 import sympy as sp
+from sympy.polys.ring_series import rs_log
+from sympy.polys.rings import ring
 
 from ..engine.symbols import Expr
 from ..judge.quadrature import Number, Values
@@ -13,7 +15,8 @@ class FrechetTerm(Quantity):
 
     def derived(self, working: Working) -> Expr:
         small, order = sp.Symbol("epsilon", positive=True), int(self.args[0])
-        series = (-sp.log(-sp.log(1 - small) / small)).series(small, 0, order + 1).removeO()
+        _, x = ring([small], sp.QQ)
+        series = -rs_log(-rs_log(1 - x, x, order + 2) / x, x, order + 1).as_expr()
         return working.note("With epsilon = 1/t, log(U(t) / t^gamma) / gamma starts", series).coeff(
             small, order
         )

@@ -9,9 +9,9 @@ from evtmean import formulas
 from ..engine.statistics import body_sum, tail_mean
 from ..engine.symbols import Expr, fraction, gamma, rho, y
 from ..judge.quantities import Bias, Covariance, LimitOf, Variance, Zero, at
+from ..own.standard import HILL
 from .common import (
     CML,
-    HILL,
     R,
     alpha,
     beta,
@@ -23,15 +23,15 @@ from .common import (
     in_alpha,
     least_mse_k,
     mixture_density,
+    mixture_weight,
     n,
-    of_index,
-    of_mean,
     s,
     source,
     t,
     tail_mean_with,
     x,
 )
+from .experiments import of_index, of_mean
 from .frechet import FIRST, SECOND
 
 claim = source("novikov", 'Novikov, "On the estimation of the expectation of a heavy-tail distribution"')
@@ -93,7 +93,7 @@ def derived_eta(position: int) -> Expr:
 # At any stationary point of the likelihood the fitted mean log excess equals the observed one, H.
 _w = Symbol("w", real=True)
 _SCORES = [diff(log(mixture_density(alpha, beta, _w)), each) for each in (alpha, beta, _w)]
-WEIGHT = Zero((1 - _w) / alpha + _w / beta - hill, _w, R(-50), R(50))
+WEIGHT = mixture_weight(alpha, beta, hill)
 FITTED = (*HALL, hill * beta > 1, hill * alpha < 2, alpha > 1, beta > alpha + 1)
 H = 1 / alpha - hill
 

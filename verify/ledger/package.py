@@ -1,9 +1,5 @@
 """Formulas that this package relies on and the five papers do not print."""
 
-from dataclasses import replace
-from itertools import chain
-
-import numpy as np
 import sympy as sp
 from sympy import Integral, S, Symbol, exp, log
 
@@ -13,38 +9,31 @@ from evtmean.measures.weights import ShortfallWeight, deviation_weight, hazard_w
 from evtmean.tail.fits import second_order_terms
 
 from ..engine.process import LOG_EXCESS
-from ..engine.statistics import at_level, body_sum, log_moment, spacings, tail_mean, threshold
-from ..engine.symbols import A, B, Expr, K, Point, fraction, gamma, rho, u, y
-from ..judge.claims import Experiment
+from ..engine.statistics import at_level, body_sum, spacings, tail_mean, threshold
+from ..engine.symbols import BIWEIGHT, TRIWEIGHT, A, B, Expr, K, fraction, gamma, rho, u, y
 from ..judge.quantities import Bias, Covariance, LimitOf, TruncatedVariance, Variance, at
-from ..judge.simulation import Design, Measured, spread
-from ..own.standard import EPD_DELTA, GPD_SCALE, GPD_SHAPE, STANDARD, mean_of_order
+from ..own.standard import EPD_DELTA, GPD_SCALE, GPD_SHAPE, HILL, STANDARD, mean_of_order, moment_correction
 from .common import (
-    BIWEIGHT,
     CML_WITH_RHO,
     FRECHET,
-    HILL,
     LS_A,
     LS_GAMMA,
-    TRIWEIGHT,
     R,
     alpha,
     beta,
     c,
     cml_mean,
-    experiment,
     hazard_premium_with,
     in_alpha,
     least_mse_k,
     n,
-    of_index,
-    of_mean,
     p,
     r,
     s,
     source,
     x,
 )
+from .experiments import experiment, of_index, of_mean, truncated_experiment
 
 claim = source("evtmean", "This package")
 
@@ -69,39 +58,8 @@ TRUNCATED = {
 }
 
 
-def moment_estimator(first: Expr, second: Expr) -> Expr:
-    """The part of Dekkers, Einmahl and de Haan's estimator that is added to Hill's."""
-    return 1 - 1 / (2 * (1 - first**2 / second))
-
-
 # For an index xi < 0 the log excesses are a vanishing multiple of (Y^xi - 1)/xi, with Y unit Pareto.
 _BOUNDED = (y ** (negative / gamma) - 1) / negative
-
-
-def truncated_experiment(quantity: str, kernel: str, point: Point, runs: int) -> Experiment:
-    """Measure the truncated estimator with gamma1 = 0.6 and rho = -1; the variance is over gamma1^2."""
-    design, ratio = Design(gamma=0.6, rho=-1, k=400, n=10_000, runs=runs), float(point[p])
-    bent = replace(design, a=0.005)
-
-    def run(rng: np.random.Generator) -> Measured:
-        found = []
-        for observed in chain.from_iterable(design.levels(rng)):
-            # On x's Pareto scale, the observed x is Pareto again, and y/x is Pareto and independent of it.
-            t = observed ** (1 / (1 + ratio))
-            limit = t * (1 - rng.random(design.n)) ** (-1 / ratio)
-            found.append(
-                [
-                    em.truncated_tail_index(law.sample(t), law.sample(limit), k=law.k, kernel=kernel).estimate
-                    for law in (design, bent)[: 1 + (quantity == "bias")]
-                ]
-            )
-        estimates = np.array(found).T
-        if quantity == "variance":
-            return spread(estimates[0] / design.gamma, design.k, rng)
-        shifts = (estimates[1] - estimates[0]) / bent.a
-        return Measured(shifts.mean(), shifts.std() / runs**0.5, 0.02)
-
-    return Experiment(point, run)
 
 
 def _beta_estimator() -> Expr:
@@ -248,7 +206,7 @@ CLAIMS = [
         "tail_index",
         "variance of the moment estimator, γ > 0",
         1 + gamma**2,
-        Variance(HILL + moment_estimator(HILL, log_moment(2))),
+        Variance(STANDARD["moment"]),
         code={"formulas.moment_variance": lambda gamma: formulas.moment_variance(gamma)},
         experiment=of_index("variance", FRECHET, method="moment"),
     ),
@@ -260,7 +218,7 @@ CLAIMS = [
         * (1 - 2 * negative)
         * (1 - negative + 6 * negative**2)
         / ((1 - 3 * negative) * (1 - 4 * negative)),
-        Variance(moment_estimator(tail_mean(_BOUNDED), tail_mean(_BOUNDED**2))),
+        Variance(moment_correction(tail_mean(_BOUNDED), tail_mean(_BOUNDED**2))),
         code={"formulas.moment_variance": lambda xi: formulas.moment_variance(xi)},
     ),
     claim(

@@ -4,15 +4,14 @@ from sympy import Integral, Limit, S, log
 
 import evtmean as em
 from evtmean import formulas
-from evtmean.tail.kernels import least_squares_kernel
+from evtmean.kernels import least_squares_kernel
 
 from ..engine.statistics import body_sum, spacings, threshold
-from ..engine.symbols import Expr, K, fraction, gamma, rho, u
+from ..engine.symbols import BIWEIGHT, Expr, K, fraction, gamma, rho, u
 from ..judge.quantities import Bias, LimitOf, Variance, at
+from ..own.standard import HILL
 from .common import (
-    BIWEIGHT,
     FRECHET,
-    HILL,
     LS_A,
     LS_GAMMA,
     LS_KERNELS,
@@ -22,14 +21,13 @@ from .common import (
     c,
     d,
     hall_rate,
-    of_index,
-    of_mean,
     s,
     source,
     t,
     tail_mean_with,
     x,
 )
+from .experiments import of_index, of_mean
 
 claim = source("rassoul", 'Rassoul, "Kernel-type estimator of the mean for a heavy tailed distribution"')
 

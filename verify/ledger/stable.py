@@ -9,8 +9,8 @@ import sympy as sp
 from mpmath import fp
 
 from ..engine.symbols import Expr
-from ..judge.quadrature import Number, Values, plain_value
-from ..judge.quantities import Quantity, Working
+from ..judge.quadrature import Number, Values
+from ..judge.quantities import Quantity, Working, plain_value
 
 
 def survival(x: float, alpha: float, skew: float = 0.0) -> float:

@@ -9,10 +9,11 @@ from typing import Any
 import sympy as sp
 
 from ..engine.symbols import Expr, Point
-from ..judge.claims import Finding, Verdict, Witness
+from ..judge.claims import Finding
+from ..judge.comparison import Verdict, Witness
 from ..language.notation import GREEK, spelled
 from ..language.printing import latex, short_value, short_values, text
-from .terminal import readings, summary
+from .digest import readings, summary
 
 _VERDICTS: tuple[Verdict, ...] = ("holds", "refuted", "undecided")
 _ERRATA_INTRODUCTION = """\
@@ -20,8 +21,9 @@ _ERRATA_INTRODUCTION = """\
 
 # Errata
 
-Each closed form and true value in five papers, set beside the form that `evtmean verify` derives. Most of
-them hold. We read the papers in copies made by OCR, so a slip of one symbol may be ours and not the authors'.
+Each closed form and true value in five papers, set beside the form that `evtmean verify` derives; the
+package's own formulas come last. Most of them hold. We read the papers in copies made by OCR, so a slip of
+one symbol may be ours and not the authors'.
 We are grateful for the papers, on which this package rests, and for corrections to this page.
 
 A claim holds when its difference from the derived form simplifies to zero. It is refuted by a witness: a
@@ -63,6 +65,7 @@ def _entry(finding: Finding) -> dict[str, Any]:
         "printed": text(claim.printed),
         "derived": "undefined" if finding.derived is sp.nan else text(finding.derived),
         "domain": text(finding.domain),
+        "judged": text(finding.domain if finding.judged is None else finding.judged),
         **{key: getattr(finding, key) for key in ("verdict", "basis", "passed")},
         "notes": list(finding.notes),
         "readings": [
@@ -92,6 +95,10 @@ def _witness(witness: Witness) -> str:
     printed, derived = map(latex, short_values(witness.printed, witness.derived))
     opening = f"At {point} the" if point else "The"
     return f"{opening} printed value is ${printed}$ and the derived one ${derived}$."
+
+
+def _judged(finding: Finding) -> list[str]:
+    return [] if finding.judged is None else [f"Judged for ${latex(finding.judged)}$."]
 
 
 def _problems(finding: Finding) -> list[str]:
@@ -143,7 +150,7 @@ def _markdown_readings(findings: list[Finding]) -> list[str]:
 def _markdown_section(finding: Finding, level: str) -> list[str]:
     claim = finding.claim
     domain = f", for ${latex(finding.domain)}$" if finding.domain.free_symbols else ""
-    sentences = [_witness(finding.witness)] if finding.witness else []
+    sentences = _judged(finding) + ([_witness(finding.witness)] if finding.witness else [])
     sentences += [_markdown(sentence) for sentence in (claim.note, *_problems(finding)) if sentence]
     subject = f"{claim.where[:1].upper()}{claim.where[1:]}: {claim.what}" if claim.where else claim.what
     return [
@@ -158,7 +165,8 @@ def _markdown_section(finding: Finding, level: str) -> list[str]:
 def _markdown_row(finding: Finding) -> str:
     claim = finding.claim
     what = f"{claim.what}. {claim.note}" if claim.note else claim.what
-    return _table_row((claim.name, claim.where, what), claim.printed)
+    where = claim.where if finding.judged is None else text(finding.judged)
+    return _table_row((claim.name, where, what), claim.printed)
 
 
 def _table_row(words: tuple[str, ...], formula: Expr) -> str:
@@ -192,6 +200,7 @@ def as_latex(findings: list[Finding]) -> str:
                 rf"\text{{printed:}}\quad & {latex(short_value(claim.printed))} \\",
                 rf"\text{{derived:}}\quad & {_NONE if finding.derived is sp.nan else latex(finding.derived)}",
                 r"\end{align*}",
+                *_judged(finding),
                 *([_witness(finding.witness)] if finding.witness else []),
                 *map(_latex, _problems(finding)),
             ]

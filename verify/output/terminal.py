@@ -1,6 +1,5 @@
 """Findings as a table, and one derivation step by step."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 import sympy as sp
@@ -12,26 +11,11 @@ from evtmean.cli.output import console, new_table, printable
 from ..engine.symbols import Expr
 from ..judge.claims import Check, Finding
 from ..language.printing import point_text, pretty, short_value, text
+from .digest import readings, summary
 
 _CHECKS = ("quadrature", "code", "simulation")
 _ANSWERS = {True: Text("agrees"), False: Text("DIFFERS", "bold red"), None: Text("not run", "yellow")}
 _STYLES = {"holds": "green", "refuted": "red", "undecided": "yellow"}
-
-
-def summary(findings: list[Finding]) -> str:
-    counts = Counter(finding.verdict for finding in findings)
-    return (
-        f"{len(findings)} claim(s): {counts['holds']} hold, {counts['refuted']} refuted, "
-        f"{counts['undecided']} undecided."
-    )
-
-
-def readings(findings: list[Finding]) -> dict[str, list[tuple[str, str, Expr]]]:
-    """Return, for each estimator's name, its formulas: the key, the text, and what that was read as."""
-    found: dict[str, dict[tuple[str, str, Expr], None]] = {}
-    for claim in (finding.claim for finding in findings if finding.claim.readings):
-        found.setdefault(claim.name.rpartition(".")[0], {}).update(dict.fromkeys(claim.readings))
-    return {name: list(each) for name, each in found.items()}
 
 
 def _formula(expression: Expr) -> str:
@@ -49,11 +33,13 @@ def _print_readings(findings: list[Finding]) -> None:
 def print_table(findings: list[Finding]) -> None:
     _print_readings(findings)
     checks = [name for name in _CHECKS if any(name in finding.checks for finding in findings)]
-    table = new_table("claim", "verdict", *checks, text_columns=2 + len(checks))
+    domains = ["judged for"] * any(finding.judged is not None for finding in findings)
+    headings = "claim", "verdict", *checks, *domains
+    table = new_table(*headings, text_columns=len(headings))
     for finding in findings:
         answers = (_answer(finding.checks[name]) if name in finding.checks else "" for name in checks)
         verdict = Text(finding.verdict, _STYLES[finding.verdict])
-        table.add_row(printable(finding.claim.name), verdict, *answers)
+        table.add_row(printable(finding.claim.name), verdict, *answers, *[_judged(finding)] * len(domains))
     console.print(table)
     for finding in findings:
         is_plain = finding.verdict == "holds" and finding.passed
@@ -65,6 +51,10 @@ def print_table(findings: list[Finding]) -> None:
     elif any(finding.claim.recorded for finding in findings):
         console.print("Every verdict is the recorded one, and the checks agree.")
         console.print("To see a derivation: evtmean verify --explain NAME")
+
+
+def _judged(finding: Finding) -> str:
+    return printable("" if finding.judged is None else _formula(finding.judged).replace(" and ", ", "))
 
 
 def _answer(check: Check) -> Text:
@@ -132,5 +122,5 @@ def print_explanation(finding: Finding) -> None:
         console.print(printable(f"       {text(step.value)}"), soft_wrap=True)
     console.print()
     checks = [(name, check.detail) for name, check in finding.checks.items()]
-    verdict = ("verdict", f"{finding.verdict} ({finding.basis})")
-    _print_rows([*_rows(finding), verdict, *checks, *_notes(finding), ("note", finding.claim.note)])
+    verdict = ("verdict", f"{finding.verdict} ({finding.basis})"), ("judged for", _judged(finding))
+    _print_rows([*_rows(finding), *verdict, *checks, *_notes(finding), ("note", finding.claim.note)])

@@ -59,7 +59,7 @@ class GivenTheBody:
 
 
 def _is_gamma(limit: Expr) -> bool:
-    return bool(sp.simplify(limit - gamma) == 0)
+    return bool(limit == gamma or (limit.free_symbols <= {gamma, rho} and sp.simplify(limit - gamma) == 0))
 
 
 def _parts(expression: Expr) -> Iterator[Expr]:

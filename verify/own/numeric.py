@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from evtmean.arrays import Floats, Reals, blocks
 
 from ..engine.symbols import Expr
+from ..evaluation.compiling import compiled
 from ..law import Law, asymptotics
 
 Values = Mapping[Expr, Reals]
@@ -22,9 +22,9 @@ def law_of(expression: Expr) -> Law:
 
 def value_at(form: Expr, values: Values) -> Any:
     """Return a form, or the truth of a condition, at the ``values`` of its symbols and statistics."""
-    keys = _needed(form, tuple(values))
+    inputs, function = compiled(form)
     with np.errstate(all="ignore"):
-        return _compiled(form, keys)(*(np.asarray(values[key]) for key in keys))
+        return function(*(np.asarray(values[each]) for each in inputs))
 
 
 def in_blocks(function: Callable[[Values], Sequence[Any]], values: Values) -> Sequence[Any]:
@@ -40,28 +40,3 @@ def in_blocks(function: Callable[[Values], Sequence[Any]], values: Values) -> Se
         for result, part in zip(results, parts, strict=True):
             result[start:stop] = part
     return results
-
-
-@lru_cache(maxsize=1024)
-def _needed(form: Expr, keys: tuple[Expr, ...]) -> tuple[Expr, ...]:
-    return tuple(key for key in keys if form.has(key))
-
-
-@lru_cache(maxsize=1024)
-def _compiled(form: Expr, keys: tuple[Expr, ...]) -> Callable[..., Any]:
-    slots = [sp.Dummy() for _ in keys]
-    form = form.xreplace(dict(zip(keys, slots, strict=True)))
-    if isinstance(form, sp.And):
-        parts = [_compiled(part, tuple(slots)) for part in form.args]
-        return lambda *values: np.all(np.broadcast_arrays(*(part(*values) for part in parts)), axis=0)
-    if not form.has(sp.Integral, sp.hyper, sp.meijerg, sp.lerchphi, sp.polylog, sp.expint):
-        return sp.lambdify(slots, form, ["scipy", "numpy"], cse=isinstance(form, sp.Expr))  # type: ignore[no-any-return]
-    exact = sp.lambdify(slots, form, "mpmath")
-
-    def one(*values: float) -> float:
-        try:
-            return float(exact(*values))
-        except (ArithmeticError, TypeError, ValueError):
-            return np.nan
-
-    return np.vectorize(one, otypes=[float])

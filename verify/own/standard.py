@@ -10,7 +10,7 @@ from ..engine.statistics import (
     spacings,
     threshold,
 )
-from ..engine.symbols import Expr, gamma, rho, u, y
+from ..engine.symbols import BIWEIGHT, Expr, gamma, rho, u, y
 
 HILL = log_moment(1)
 _shape, _scale = sp.symbols("xi sigma", real=True)
@@ -24,14 +24,19 @@ def mean_of_order(p: Expr) -> Expr:
     return (1 - 1 / power_moment(p)) / p
 
 
+def moment_correction(first: Expr, second: Expr) -> Expr:
+    """The part of Dekkers, Einmahl and de Haan's estimator that is added to Hill's."""
+    return 1 - 1 / (2 * (1 - first**2 / second))
+
+
 _quarter, _half = (order_statistic(sp.Rational(1, parts)) for parts in (4, 2))
 
 # Each at its default options, and with the true rho where it takes one.
 STANDARD = {
     "hill": HILL,
-    "kernel": spacings(sp.Rational(15, 8) * (1 - u**2) ** 2),
+    "kernel": spacings(BIWEIGHT),
     "least-squares": spacings((1 - rho) / rho**2 * (1 - rho - (1 - 2 * rho) * u**-rho)),
-    "moment": HILL + 1 - 1 / (2 * (1 - HILL**2 / log_moment(2))),
+    "moment": HILL + moment_correction(HILL, log_moment(2)),
     "gpd": GPD_SHAPE,
     "epd": HILL - EPD_DELTA * rho / (1 - rho),
     "mean-of-order-p": mean_of_order(sp.Rational(1, 2)),

@@ -1,15 +1,16 @@
 """The names that a formula may use."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NoReturn
 
 import sympy as sp
 
 from evtmean.errors import InputError
 
-from . import statistics
-from .integrals import with_integrals_done
-from .symbols import SHARED, A, Expr, K, R, U, fraction, k, mu, t, tail_scale, u, uncensored, y
+from ..engine import statistics
+from ..engine.integrals import with_integrals_done
+from ..engine.symbols import SHARED, A, Expr, K, R, U, fraction, k, mu, t, tail_scale, u, uncensored, y
 
 
 def _integral(integrand: Expr) -> Expr:
@@ -55,20 +56,39 @@ FUNCTIONS: dict[str, tuple[Callable[..., Expr], tuple[int, ...]]] = {
     "R": (R, (2,)),
     "integral": (_integral, (1,)),
     "Gamma": (sp.gamma, (1,)),
+    "log": (sp.log, (1, 2)),
     "ln": (sp.log, (1,)),
-    "abs": (sp.Abs, (1,)),
-    "min": (sp.Min, (2,)),
-    "max": (sp.Max, (2,)),
-    "step": (sp.Heaviside, (1,)),
-    **{name: (getattr(sp, name), (1,)) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "atan")},
+    **{name: (getattr(sp, name), (1,)) for name in ("sqrt", "exp", "sin", "cos", "tan")},
+    # These also go by their names in R, SymPy and LaTeX.
+    **dict.fromkeys(("atan", "arctan"), (sp.atan, (1,))),
+    **dict.fromkeys(("abs", "Abs"), (sp.Abs, (1,))),
+    **dict.fromkeys(("min", "pmin", "Min"), (sp.Min, (2,))),
+    **dict.fromkeys(("max", "pmax", "Max"), (sp.Max, (2,))),
+    **dict.fromkeys(("step", "Heaviside"), (sp.Heaviside, (1,))),
+    "log2": (lambda x: sp.log(x, 2), (1,)),
+    "log10": (lambda x: sp.log(x, 10), (1,)),
+    "log1p": (lambda x: sp.log(1 + x), (1,)),
+    "expm1": (lambda x: sp.exp(x) - 1, (1,)),
+    "lgamma": (lambda x: sp.log(sp.Abs(sp.gamma(x))), (1,)),
+    "factorial": (lambda x: sp.gamma(x + 1), (1,)),
+    "choose": (lambda n, j: sp.gamma(n + 1) / (sp.gamma(j + 1) * sp.gamma(n - j + 1)), (2,)),
+    "Beta": (lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b), (2,)),
+    "digamma": (partial(sp.polygamma, 0), (1,)),
+    "trigamma": (partial(sp.polygamma, 1), (1,)),
 }
+# Functions whose large arguments would make a huge number or polynomial.
+GROWING = {"Gamma", "exp", "expm1", "lgamma", "factorial", "Beta", "digamma", "trigamma"}
+GROWING |= {"choose", "log_moment", "power_moment"}
 CONSTANTS: dict[str, Expr] = {
     **SHARED,
     **{symbol.name: symbol for symbol in (mu, k, t, A, U, tail_scale, uncensored)},
     "n": k / fraction,
     "pi": sp.pi,
+    "EulerGamma": sp.EulerGamma,
     "threshold": statistics.threshold,
 }
+INFINITY = ("∞", "inf", "Inf", "oo")
+RESERVED = frozenset((*FUNCTIONS, *CONSTANTS, *INFINITY))
 
 
 def checked_estimator(expression: Expr) -> Expr:

@@ -1,120 +1,21 @@
 """Monte Carlo checks of a limit law."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
-from evtmean.arrays import Floats, Numbers
 from evtmean.errors import InputError
 from evtmean.options import whole_number
-from evtmean.progress import progress_bar
 
-from ..engine.law import Expansion
-from .sampling import Design
+from ...engine.expansion import Expansion
+from .measuring import Measured, central, gathered, nudged, summary
 from .trial import Trial
 
-__all__ = ["Design", "Measured", "Simulation", "check_law", "measure", "spread"]
-
 QUANTITIES = ("limit", "bias", "variance")
-# The A of the second run on the same random numbers, whose difference from the first gives the bias.
-_NUDGE = 0.005
-# Quantiles, since an estimator with a pole has no mean or variance. These two measure a normal spread best.
-_SPREAD_LEVEL = 0.93
 # Bowley's skewness at those quantiles, from which the estimates are not yet normal.
 _MOST_SKEWNESS = 0.1
-
-
-class Measured(NamedTuple):
-    """A simulated value, its standard error, and what is allowed besides for k and A being finite."""
-
-    value: float
-    standard_error: float
-    allowance: float
-
-    def supports(self, claimed: complex) -> bool:
-        return abs(self.value - claimed) <= 4 * self.standard_error + self.allowance
-
-
-def _central(values: Floats) -> Floats:
-    return np.quantile(values, [1 - _SPREAD_LEVEL, 0.5, _SPREAD_LEVEL], method="inverted_cdf")
-
-
-def spread(estimates: Floats, k: int, rng: np.random.Generator) -> Measured:
-    """Return k times the variance of the normal law with the same central quantiles."""
-
-    def variance(values: Floats) -> Numbers:
-        low, _, high = _central(values)
-        return k * ((high - low) / (2 * scipy.special.ndtri(_SPREAD_LEVEL))) ** 2
-
-    value, error = _bootstrapped(variance, estimates, rng)
-    return Measured(value, error, 0.1 * value)
-
-
-def _bootstrapped(
-    statistic: Callable[[Floats], Numbers], values: Floats, rng: np.random.Generator
-) -> tuple[float, float]:
-    usable = values[~np.isnan(values)]
-    if np.isfinite(usable).sum() < 0.95 * len(values):
-        raise InputError("Over 5% of the simulated estimates are infinite or undefined. Use a larger k.")
-    return float(statistic(usable)), float(
-        np.std([statistic(rng.choice(usable, len(usable))) for _ in range(200)])
-    )
-
-
-def _designs(design: Design, with_bias: bool) -> list[Design]:
-    """Deep ranks bend more for the same A, so the nudge shrinks with the depth."""
-    nudge = _NUDGE * (design.depth / 2) ** design.rho
-    return [design, replace(design, a=design.a + nudge)][: 1 + with_bias]
-
-
-def _gathered(batches: Iterable[list[Floats]], runs: int, progress: bool) -> Floats:
-    """Return a row of estimates for each design."""
-    done = []
-    with progress_bar("Simulating", runs, shown=None if progress else False) as advance:
-        for batch in batches:
-            done.append(batch)
-            advance(len(batch[0]))
-    return np.concatenate(done, axis=1)
-
-
-def _summary(
-    runs: Floats,
-    designs: list[Design],
-    truth: Callable[[Design], float],
-    scale: float,
-    rng: np.random.Generator,
-    middle: Callable[[Floats], Numbers] = np.median,
-) -> dict[str, Measured]:
-    design = designs[0]
-    variance = spread(runs[0] / scale, design.k, rng)
-    deviation = variance.value**0.5
-    allowance = 0.25 * abs(scale) * deviation / design.k**0.5
-    found = {"limit": Measured(*_bootstrapped(np.median, runs[0], rng), allowance)}
-    for nudged in designs[1:]:
-        with np.errstate(invalid="ignore"):
-            shifts = (runs[1] - runs[0] - (truth(nudged) - truth(design))) / ((nudged.a - design.a) * scale)
-        # This ratio bounds the bias that a kernel of this variance can have.
-        found["bias"] = Measured(*_bootstrapped(middle, shifts, rng), 0.02 * deviation / design.noise)
-    return found | {"variance": variance}
-
-
-def measure(
-    estimate: Callable[[Floats], Floats],
-    design: Design,
-    truth: Callable[[Design], float],
-    scale: float,
-    rng: np.random.Generator,
-    *,
-    with_bias: bool = True,
-    progress: bool = False,
-) -> dict[str, Measured]:
-    """Return the limit, bias and variance of ``estimate``, which maps rows of whole samples to estimates."""
-    designs = _designs(design, with_bias)
-    batches = ([estimate(each.sample(x)) for each in designs] for x in design.levels(rng))
-    return _summary(_gathered(batches, design.runs, progress), designs, truth, scale, rng)
 
 
 @dataclass(frozen=True, repr=False)
@@ -175,19 +76,19 @@ class _Outcome(NamedTuple):
 
 def _run(trial: Trial, quantities: Collection[str], rng: np.random.Generator, progress: bool) -> _Outcome:
     design = trial.design
-    designs = _designs(design, "bias" in quantities and trial.has_bias)
-    runs = _gathered(trial.estimates(designs, rng), design.runs, progress)
+    designs = nudged(design, "bias" in quantities and trial.has_bias)
+    runs = gathered(trial.estimates(designs, rng), design.runs, progress)
     scale = trial.derived("scale", design)
     # With steps in y most shifts are equal, and only their mean is smooth in A.
     middle = np.mean if trial.has_steps else np.median
-    found = _summary(runs, designs, lambda under: trial.derived("limit", under), scale, rng, middle)
+    found = summary(runs, designs, lambda under: trial.derived("limit", under), scale, rng, middle)
     limit = found["limit"]
     # The limit is reached only as A tends to 0.
     found["limit"] = limit._replace(
         allowance=limit.allowance + 10 * abs(design.a / design.noise * limit.value)
     )
     found = {name: value for name, value in found.items() if name in (*quantities, "variance")}
-    low, median, high = _central(runs[0][~np.isnan(runs[0])])
+    low, median, high = central(runs[0][~np.isnan(runs[0])])
     skewness = abs(high + low - 2 * median) / (high - low) if high > low else 0.0
     return _Outcome(Simulation({name: trial.derived(name, design) for name in found}, found), skewness, scale)
 

@@ -13,13 +13,14 @@ from evtmean.arrays import Floats
 from evtmean.errors import InputError
 from evtmean.options import real_number
 
-from ..engine.law import Expansion
-from ..engine.numerical import evaluated
-from ..engine.statistics import KaplanMeier, SampleMean, TrueMeasure, WeightedBody, outermost
-from ..engine.symbols import A, Expr, Point, U, exact, fraction, gamma, k, mu, rho, s, t, tail_scale, u, y
-from ..evaluation.direct import AtK
-from ..evaluation.ranked import body_weights, is_whole, levels, plain_value, whole_part
-from .sampling import AnyIndex, Clusters, Design, Draws, WeibullTail
+from ...engine.expansion import Expansion
+from ...engine.numerical import evaluated
+from ...engine.statistics import KaplanMeier, SampleMean, TrueMeasure, WeightedBody, outermost
+from ...engine.symbols import A, Expr, Point, U, exact, fraction, gamma, k, mu, rho, s, t, tail_scale, u, y
+from ...evaluation.compiling import plain_value
+from ...evaluation.direct import AtK
+from ...evaluation.ranked import body_weights, is_whole, levels, whole_part
+from .samples import AnyIndex, Clusters, Design, Draws, WeibullTail
 
 # n/k. Only the top values are drawn one by one, so it costs nothing to make it huge where a law needs that:
 # the body's variance settles like a power of k/n, and a Weibull tail like its logarithm.

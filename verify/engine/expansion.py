@@ -8,10 +8,10 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from . import sampling
+from . import covariances
 from .algebra import simplified
 from .domain import Condition, Domain
-from .expanding import Doubt, Expander
+from .expander import Doubt, Expander
 from .failures import NoLawError
 from .growth import Growth
 from .model import Model, Setting
@@ -175,7 +175,7 @@ class Expansion:
 
     def truncated_with_domain(self, ratio: Expr) -> tuple[Expr, Domain]:
         expander = self._fresh()
-        variance = sampling.truncated(expander.derivation, expander.jet, expander.jet, ratio)
+        variance = covariances.truncated(expander.derivation, expander.jet, expander.jet, ratio)
         return _finished(expander, variance / self._derivation.scale**2), expander.conditions()
 
     def at(self, **parameters: float) -> dict[str, float]:
@@ -276,7 +276,7 @@ def expand(
     setting = setting or Setting()
     given = domain if isinstance(domain, Domain) else Domain.of(domain)
     if setting.gamma == 0 and expression.has(Implicit):
-        return _by_continuity(expression, given, setting, with_variance)
+        return _at_zero(expression, given, setting, with_variance=with_variance, with_bias=with_bias)
     expander = Expander(expression, given, setting, with_variance)
     variance = expander.variance if with_variance else sp.nan
     limit, bias, scale = expander.limit, expander.bias if with_bias else sp.nan, expander.scale
@@ -290,9 +290,9 @@ def expand(
     return Expansion(expression, limit, bias, variance, scale, found.as_boolean(), expander, setting)
 
 
-def _by_continuity(expression: Expr, given: Domain, setting: Setting, with_variance: bool) -> Expansion:
+def _at_zero(expression: Expr, given: Domain, setting: Setting, **parts: bool) -> Expansion:
     """Equations such as the generalized Pareto likelihood's are written for gamma = 0 only as a limit."""
-    near = expand(expression, given, replace(setting, gamma=negative_gamma), with_variance=with_variance)
+    near = expand(expression, given, replace(setting, gamma=negative_gamma), **parts)
     x, domain = sp.Dummy(positive=True), Domain.of(near.domain)
     growth = Growth(x, given)
     forms = [

@@ -8,7 +8,7 @@ import sympy as sp
 
 from evtmean.errors import InputError
 
-from . import sampling
+from . import covariances
 from .delta import Derivation, Jet
 from .domain import Condition, Domain
 from .failures import MisstatedError, NoLawError, UndeterminedError, VanishingError
@@ -180,12 +180,12 @@ class Expander:
         if model.truncation is not None:
             if not self.setting.is_heavy:
                 raise InputError("The law under truncation is derived for gamma > 0 alone.")
-            return sampling.truncated(derivation, first, second, model.truncation)
+            return covariances.truncated(derivation, first, second, model.truncation)
         if model.tail_copula is not None:
-            sampling.check_copula(derivation, model.tail_copula)
-            return sampling.serial(derivation, first, second, model.tail_copula)
+            covariances.check_copula(derivation, model.tail_copula)
+            return covariances.serial(derivation, first, second, model.tail_copula)
         if self.is_weighted:
-            return sampling.kaplan_meier(derivation, first, second, model.censoring)
+            return covariances.kaplan_meier(derivation, first, second, model.censoring)
         try:
             return derivation.covariance(first, second)
         except NoLawError:
@@ -316,6 +316,8 @@ class Expander:
 
     def _doubt_about_bias(self) -> Doubt | None:
         setting, model = self.setting, self.model
+        if model.centre == TrueValue(self.estimator):  # whatever was left out, it is in both
+            return None
         if setting.rho == 0 and model.tends:
             return Doubt("at rho = 0 the expansion does not reach far beyond the threshold", False)
         if setting.is_extended and not self.is_invariant:
@@ -326,10 +328,15 @@ class Expander:
                 self.derivation.domain.sign(size + setting.rho) == 1,
             )
         small = model.A is not None or self.end(self._offset * fraction**setting.rho / self.scale) == 0
-        if not (small and self.lowering.is_exact):
-            return Doubt(
-                "the error has a fixed part that tends to 0, but perhaps more slowly than A. State A", False
-            )
+        reason = "the error has a fixed part that tends to 0, but perhaps more slowly than A"
+        if not small:
+            return Doubt(f"{reason}. State A", False)
+        # A is close to a multiple of (k/n)^-rho.
+        sizes = {sp.S.Zero} if model.tends and self.lowering.left_out else self.lowering.left_out
+        if large := sorted((p for p in sizes if self.derivation.domain.sign(p + setting.rho) != 1), key=str):
+            needed = " and ".join(f"rho > {-each}" for each in large)
+            remedy = "centre = true_value(the estimator)" if 0 in large else f"a domain with {needed}"
+            return Doubt(f"{reason}. State {remedy}", False)
         if model.censoring is not None:
             return Doubt("the bias is derived for an uncensored share that does not vary with the value")
         return None

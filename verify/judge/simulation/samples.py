@@ -13,7 +13,7 @@ import scipy
 from evtmean.arrays import Floats, Numbers
 from evtmean.errors import InputError
 
-from ..evaluation.ranked import Ranked
+from ...evaluation.ranked import Ranked
 
 VALUES_PER_BATCH = 2_000_000
 # a(n/k) / U(n/k) when gamma <= 0, where it tends to 0.
