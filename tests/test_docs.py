@@ -46,6 +46,8 @@ def run_doctest(test):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # The plots' own tests render them, which is most of their time.
+    monkeypatch.setattr(plt.Figure, "savefig", lambda *_, **__: None)
     names = {"__name__": "__main__"}
     for marker, _, language, indented in BLOCK.findall(page.read_text("utf-8")):
         code = textwrap.dedent(indented)

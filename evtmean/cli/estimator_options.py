@@ -9,9 +9,9 @@ import typer
 
 from evtmean.adapters import formula
 from evtmean.errors import InputError
+from evtmean.kernels import KERNEL_NAMES
 from evtmean.options import one_of, real_number
 from evtmean.tail.choice import RULES
-from evtmean.tail.kernels import KERNEL_NAMES
 from evtmean.tail.methods import DISTINCT_FITS
 from evtmean.uncertainty import INTERVAL_METHODS
 

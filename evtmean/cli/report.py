@@ -38,9 +38,6 @@ def report(
     The options of `risk` add those measures and a plot of return levels. `--by` gives a row for each group,
     and compares two groups if there are just two, or if `--group` names them.
     """
-    # Imported here, so that `evtmean --help` does not wait for matplotlib.
-    from evtmean.cli.page import Contents, page
-
     check_outputs(output, inputs=data.inputs)
     if group and known.by is None:
         raise InputError("--group needs --by COLUMN, the column that says which group each value belongs to.")
@@ -59,6 +56,9 @@ def report(
             means[0].failures.append(f"The two groups cannot be compared: {error}")
     typed = vars(data) | vars(fit) | vars(known) | vars(questions) | {"scheduler": None}
     command = _command(typed | {"group": group, "interval": interval, "confidence_level": confidence_level})
+    # Imported here, so that neither `evtmean --help` nor an error waits for matplotlib.
+    from evtmean.cli.page import Contents, page
+
     contents = Contents(loaded, means, risks, comparison, options, questions.rate, command)
     write_whole(output, page(contents))
     console.print(printable(f"Wrote {output}, on {loaded.read}."), soft_wrap=True)

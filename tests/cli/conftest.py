@@ -34,3 +34,9 @@ def run_json(run):
 def words(run):
     """What a command printed, with its line breaks undone."""
     return lambda *arguments, **options: " ".join(run(*arguments, **options).output.split())
+
+
+@pytest.fixture
+def blank_images(monkeypatch):
+    """Plots are made but not rendered, which is most of their time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)

@@ -1,9 +1,5 @@
 """What is known about the values, and folders of them, reach the estimators."""
 
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,6 +65,7 @@ def test_a_folder_gives_the_answer_of_its_values(run_json, folder, monkeypatch, 
         assert found["data"]["rows"] == 600
 
 
+@pytest.mark.usefixtures("blank_images")
 def test_a_folder_has_groups_and_a_report(run, run_json, folder, tmp_path_factory, monkeypatch):
     found = run_json("mean", folder, "--column", "loss", "--by", "line")["results"]
     assert [each["estimate"] for each in found] == pytest.approx([em.mean(X[j::2]).estimate for j in (0, 1)])
@@ -85,14 +82,15 @@ def test_a_damaged_file_is_named(run, folder, flags):
     assert "1.parquet" in run("mean", folder, "--column", "loss", *flags, status=2).stderr
 
 
-def test_a_folder_is_scanned_on_the_cluster_that_is_named(folder):
+def test_a_folder_is_scanned_on_the_cluster_that_is_named(run_json, folder):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options, dashboard_address=None) as cluster:
-        command = ["mean", folder, "--column", "loss", "--json", "--scheduler", cluster.scheduler_address]
-        done = subprocess.run([sys.executable, "-m", "evtmean", *command], capture_output=True, check=True)
+        found = run_json("mean", folder, "--column", "loss", "--scheduler", cluster.scheduler_address)
+        distributed.default_client().close()  # the command leaves that to the end of its process
         assert cluster.scheduler.n_tasks > 0
-    assert json.loads(done.stdout)["estimate"] == pytest.approx(em.mean(X).estimate)
+    assert found["estimate"] == pytest.approx(em.mean(X).estimate)
 
 
 def test_small_text_files_are_read_with_the_care_of_one(run, run_json, tmp_path):

@@ -108,7 +108,7 @@ def test_the_page_in_a_browser(run, chromium, tmp_path):
 
 def test_the_command_on_the_page_gives_the_same_page(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    values = em.datasets.bmw()[:400]
+    values = em.datasets.danish()[:300]
     data = write_csv(tmp_path / "my returns.csv", np.append(values, -999), "it's")
     run(
         "report",
@@ -119,7 +119,7 @@ def test_the_command_on_the_page_gives_the_same_page(run, tmp_path, monkeypatch)
         "-999",
         "--keep-totals",
         "--k",
-        "30,40",
+        "30",
         "-o",
         "a.html",
     )
@@ -127,11 +127,21 @@ def test_the_command_on_the_page_gives_the_same_page(run, tmp_path, monkeypatch)
     run(*shlex.split(text_of(page, "command"))[1:])
     assert Path("report.html").read_text(encoding="utf-8") == page
     assert text_of(page, "digest") == hashlib.sha256(values.tobytes()).hexdigest()
-    assert page.count("<img") == 11
+    assert page.count("<img") == 6
     assert f"numpy {np.__version__}" in page
     assert "Left out 1 row" in page
 
 
+@pytest.mark.usefixtures("blank_images")
+def test_each_tail_gets_its_plots_and_its_k(run, tmp_path):
+    data = write_csv(tmp_path / "returns.csv", em.datasets.bmw()[:400])
+    run("report", data, "--k", "30,40", "-o", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.count("<img") == 11
+    assert all(text in page for text in (">left 30<", ">right 40<", "--k 30,40"))
+
+
+@pytest.mark.usefixtures("blank_images")
 def test_a_sample_too_poor_for_some_plots_still_gets_its_page(run, tmp_path):
     data = write_csv(tmp_path / "few.csv", np.array([0, 0, 0, 0, 1.5, 2.5, 7.5, 30.5]))
     run("report", data, "-o", tmp_path / "report.html", "--method", "sample")
@@ -171,7 +181,6 @@ def test_a_full_disk_leaves_the_earlier_page_and_nothing_else(run, tmp_path, mon
     assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(target, "earlier")]
 
 
-@pytest.mark.usefixtures("no_plots")
 @pytest.mark.parametrize("place", [".", "absent/report.html"])
 def test_a_place_that_cannot_be_written(run, tmp_path, place):
     assert "cannot write" in run("report", "danish", "-o", tmp_path / place, status=2).stderr

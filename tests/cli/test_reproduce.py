@@ -11,7 +11,8 @@ def test_printed_values_ours_and_the_truth_share_a_line(run):
     assert "Findings:" in lines
 
 
-def test_json_holds_each_paper_asked_for_and_its_figures(run_json, tmp_path):
+def test_json_holds_each_paper_asked_for_and_its_figures(run_json, tmp_path, monkeypatch):
+    monkeypatch.setattr("evtmean.studies.papers.benchaira._KS", (50, 400))
     report = run_json("reproduce", "rassoul", "benchaira", "--replicates", 10, "--figures", tmp_path / "new")
     assert list(report) == ["rassoul", "benchaira"]
     assert next(iter(report["rassoul"]["tables"].values()))[0]["truth"] == pytest.approx(math.gamma(1 / 3))

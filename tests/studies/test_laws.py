@@ -164,7 +164,7 @@ def test_stable_shortfall_at_the_median_is_the_mean_absolute_value():
         (stats.betaprime(1, 4, scale=4), GeneralizedPareto(0.25)),
         (stats.levy_stable(1.5, 0.3), Stable(1.5, 0.3)),
     ],
-    ids=lambda law: str(as_law(law)),
+    ids=lambda law: law.dist.name if hasattr(law, "dist") else str(law),
 )
 def test_a_scipy_law_has_the_truth_of_its_twin(frozen, law):
     wrapped = as_law(frozen)

@@ -7,12 +7,16 @@ from scipy import integrate, stats
 
 import evtmean as em
 from evtmean.studies import Frechet, Stable, reproduce
-from evtmean.studies.papers import brahimi, rassoul
+from evtmean.studies.papers import benchaira, brahimi, rassoul
 
 
 @pytest.fixture(scope="module")
 def deviations():
-    return reproduce("brahimi", replicates=10)
+    curves = brahimi._curves
+    with pytest.MonkeyPatch.context() as patch:
+        # Censored ML is slow, and the figures would fit it 240 times.
+        patch.setattr(brahimi, "_curves", lambda *given, **rest: curves(*given, **rest | {"replicates": 2}))
+        return reproduce("brahimi", replicates=10)
 
 
 def test_rassouls_tables_stand_beside_the_exact_mean():
@@ -75,7 +79,8 @@ def test_brahimis_figures_show_ours_the_printed_and_the_truth(deviations):
     assert lines["exact truth, 15.1437"].get_ydata()[0] == pytest.approx(15.143733 - 1.659)
 
 
-def test_smooth_kernels_cut_the_bias_by_about_the_ratio_of_theory():
+def test_smooth_kernels_cut_the_bias_by_about_the_ratio_of_theory(monkeypatch):
+    monkeypatch.setattr(benchaira, "_KS", (50, 400))
     tables = reproduce("benchaira", replicates=40).tables
     row = tables["Burr, rho = -1, gamma2 = 5.4"].set_index("k").loc[400]
     assert row.biweight_bias / row.uniform_bias == pytest.approx(5 / 8, abs=0.15)

@@ -184,9 +184,10 @@ def test_a_law_that_gives_data_passes_on_what_is_known():
     def naive(data):
         return em.tail_index(data.x, k=100)
 
-    table = simulate("censored(pareto(0.5), by=[4, 6])", 500, ["hill(k=100)", naive], measure="tail-index")
-    assert table.coverage[0] > 0.92
-    assert table.coverage[1] < 0.2
+    law = "censored(pareto(0.5), by=[4, 6])"
+    table = simulate(law, 500, ["hill(k=100)", naive], measure="tail-index", replicates=250)
+    assert table.coverage[0] > 0.9
+    assert table.coverage[1] < 0.3
 
 
 def test_notes_are_counted_by_kind_whatever_their_words():

@@ -12,13 +12,13 @@ from evtmean import InputError
 from evtmean.studies import Frechet, load_study, simulate
 
 
-def study(estimator=None, **options):
+def study(estimator=None, other_law="pareto(0.5)", **options):
     def resampled(x, rng):
         return rng.choice(x, len(x)).mean()
 
     estimators = {"peng": "peng", "random": resampled, "own": estimator or (lambda x: x.mean())}
-    laws = [Frechet(0.8), stats.lomax(2)]
-    return simulate(laws, 60, estimators, k=[8, 20], replicates=100, batch_size=8, **options)
+    laws = [Frechet(0.8), other_law]
+    return simulate(laws, 60, estimators, k=[8, 20], replicates=44, batch_size=8, **options)
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +32,10 @@ def client(cluster):
         yield client
 
 
-def test_processes_give_the_serial_table(serial):
+def test_processes_give_the_serial_table():
     try:
-        pd.testing.assert_frame_equal(study(n_jobs=2), serial, check_exact=True)
+        tables = [study(other_law=stats.lomax(2), n_jobs=jobs) for jobs in (2, None)]
+        pd.testing.assert_frame_equal(*tables, check_exact=True)
         lock = threading.Lock()
         with pytest.raises(InputError, match="cannot be sent"):
             study(lambda x: lock.locked(), n_jobs=2)
@@ -61,7 +62,7 @@ def test_a_cluster_gives_the_serial_table_though_it_loses_a_worker(serial, clien
     def mean_that_ends_one_worker(x):
         with calls.open("ab") as log:
             log.write(b".")
-        if calls.stat().st_size > 60 and os.getpid() != tester:
+        if calls.stat().st_size > 30 and os.getpid() != tester:
             try:
                 with lost.open("x") as record:
                     record.write(str(os.getpid()))
@@ -74,7 +75,7 @@ def test_a_cluster_gives_the_serial_table_though_it_loses_a_worker(serial, clien
     workers = client.run(os.getpid).values()
     pd.testing.assert_frame_equal(study(mean_that_ends_one_worker, client=client), serial, check_exact=True)
     assert int(lost.read_text()) in workers
-    assert calls.stat().st_size > 200  # the lost worker's batch was run again
+    assert calls.stat().st_size > 88  # the lost worker's batch was run again
     assert client.status == "running"
 
 

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import interpolate, optimize, signal, special, stats
+import scipy
+from scipy import special
 
 from ...arrays import Floats
 from ...data.known import Data
@@ -39,7 +40,7 @@ class Autoregressive(Observed):
     def _draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Any:
         shocks = rng.standard_normal(shape)
         shocks[..., 1:] *= math.sqrt(1 - self.phi**2)
-        z = signal.lfilter([1], [1, -self.phi], shocks)
+        z = scipy.signal.lfilter([1], [1, -self.phi], shocks)
         return _with_law(self.law, special.ndtr(-z), special.ndtr(z))
 
 
@@ -91,7 +92,7 @@ class Garch(Law):
                 f"a + b = {self.a + self.b:g} is out of range: a finite variance needs less than 1."
             )
         squares, weights = self._shocks
-        power = optimize.brentq(
+        power = scipy.optimize.brentq(
             lambda p: special.logsumexp(p * np.log(self.a * squares + self.b), b=weights), 1, 1e4
         )
         gamma = max(1 / (2 * power), 1 / self.df)
@@ -105,7 +106,7 @@ class Garch(Law):
     def _shocks(self) -> tuple[Floats, Floats]:
         """The nodes and weights of a quadrature rule for Z^2, even in log |Z|."""
         sizes = np.exp(np.arange(-12, 60, 0.1))
-        weights = stats.t.pdf(sizes, self.df) * sizes
+        weights = scipy.stats.t.pdf(sizes, self.df) * sizes
         return (self._shock_scale * sizes[weights > 0]) ** 2, weights[weights > 0] / weights.sum()
 
     @cached_property
@@ -128,7 +129,7 @@ class Garch(Law):
             2 * special.stdtr(self.df, -x[:, None] / (self._shock_scale * np.sqrt(grid + least))) @ masses
         )
         resolved = beyond > 1e-10
-        return interpolate.CubicSpline(-special.logit(beyond[resolved]), np.log(x[resolved]))
+        return scipy.interpolate.CubicSpline(-special.logit(beyond[resolved]), np.log(x[resolved]))
 
     def _upper(self, s: Floats) -> Floats:
         table, odds = self._log_quantiles, -special.logit(2 * np.minimum(s, 1 - s))

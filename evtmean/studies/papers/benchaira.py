@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...tail.kernels import get_kernel
+from ...kernels import get_kernel
 from ..laws import Burr, Pareto, Truncated
 from ..plot import study_figure
 from ..simulation import simulate
