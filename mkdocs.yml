@@ -5,7 +5,7 @@ theme:
   name: material
   font: false
   features: [navigation.sections, content.code.copy]
-extra_css: [wide-formulas.css]
+extra_css: [style.css]
 hooks: [docs/mathml.py]
 exclude_docs: |
   *.py
@@ -48,7 +48,6 @@ nav:
       - coverage.md
   - Checking:
       - check-a-formula.md
-      - catalogue.md
       - r.md
       - papers.md
       - errata.md

@@ -6,8 +6,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
-
 HERE = Path(__file__).resolve().parent
 
 
@@ -22,13 +20,10 @@ def report() -> None:
         page = Path(folder, "report.html")
         subprocess.run([sys.executable, "-m", "evtmean", "report", "danish", "-o", page], check=True)
         flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--hide-scrollbars"]
-        flags += [f"--user-data-dir={folder}", "--window-size=1050,1520", f"--screenshot={HERE}/report.png"]
+        flags += [f"--user-data-dir={folder}", "--window-size=1050,1470", f"--screenshot={HERE}/report.png"]
         subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True)
 
 
 if __name__ == "__main__":
-    for draw in (plots, report):
-        draw()
-        path = HERE / f"{draw.__name__}.png"
-        # A palette makes the file a third as large.
-        Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+    plots()
+    report()
