@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evtmean.cli.loading import Loaded
+from evtmean.data.sample import EVERYTHING
 from evtmean.diagnostics import Check, diagnose
 from evtmean.errors import EvtmeanWarning, InputError
-from evtmean.notes import Note
+from evtmean.notes import Note, Notes
 from evtmean.results import Estimate
+from evtmean.tail.methods import FIT_NAMES, make_fitter
 
 Estimator = Callable[..., Estimate]
 _MOST_OF_A_KIND = 3
@@ -93,10 +95,13 @@ def answer(
 ) -> list[Answer]:
     """Run ``estimator`` with ``options``, then with each of ``comparisons``, which are allowed to fail.
 
-    There is an answer for each group, and for each p, level or layer.
+    There is an answer for each group, and for each p, level or layer. A comparison that cannot honour what is
+    known about the values is left out.
     """
     answers = [Answer(row) for row in rows_of(loaded, estimator, options, level, interval)]
     for other in comparisons:
+        if not _honours(other.get("method"), loaded):
+            continue
         try:
             rows = rows_of(loaded, estimator, other, level)
         except InputError as error:
@@ -107,6 +112,11 @@ def answer(
             if all(_identity(row) != _identity(shown) for shown in found.rows):
                 found.comparisons.append(row)
     return answers
+
+
+def _honours(method: str | None, loaded: Loaded) -> bool:
+    needed = set(loaded.x.known) & set(EVERYTHING)
+    return method not in FIT_NAMES or needed <= set(make_fitter(method, Notes()).honours)
 
 
 def _identity(row: Row) -> object:

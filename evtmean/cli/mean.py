@@ -26,7 +26,7 @@ def mean(
     if path:
         return print_path(loaded, em.mean_path, options, confidence_level, interval, as_json=json)
     others: list[dict[str, Any]] = [{"method": "sample"}]
-    with_peng = fit.is_default and known.by is None and known.bound is None
+    with_peng = fit.is_default and known.by is None
     if with_peng:
         others.insert(0, fit.options("tail") | {"method": "peng", "k": loaded.round_k()})
     found = answer(loaded, em.mean, options, others, confidence_level, interval)

@@ -66,16 +66,8 @@ def report(
 
 
 def _beside(fit: Fit, loaded: Loaded) -> list[dict[str, Any]]:
-    """The other methods, as far as they can honour the data. Groups have room for one."""
-    names, known = list(_BESIDE), loaded.known
-    if known.by is not None:
-        names = ["sample"]
-    elif known.bound is not None:
-        names = ["auto", "sample"]
-    elif known.censored is not None:
-        names = ["auto", "peng", "sample"]
-    elif known.serial:
-        names.remove("cml")
+    """The other methods. Groups have room for one."""
+    names = _BESIDE if loaded.known.by is None else ["sample"]
     shared = fit.options("k", "threshold", "tail")
     if loaded.is_scanned and not shared.keys() & {"k", "threshold"}:
         shared["k"] = loaded.round_k()

@@ -77,14 +77,13 @@ def _default_first(found: Answer) -> Answer:
 def _comparisons(loaded: Loaded, fit: Fit) -> list[dict[str, Any]]:
     """The default; then Hill's at a round k, two that err in other ways, and a left tail."""
     others: list[dict[str, Any]] = [] if fit.method == "auto" else [{"method": "auto"}]
-    known = loaded.known
-    if not _is_chosen(fit) and known.by is None and known.bound is None:
-        others.append({"k": loaded.round_k(fit.tail or "right")})
-        if known.censored is None and not loaded.is_scanned:
+    if not _is_chosen(fit) and loaded.known.by is None:
+        others.append({"method": "hill", "k": loaded.round_k(fit.tail or "right")})
+        if not loaded.is_scanned:
             others += [{"method": "corrected-hill"}, {"method": "moment"}]
         if fit.tail is None and loaded.count("left") >= LEAST_MINORITY:
             left = {"k": loaded.round_k("left")} if loaded.is_scanned else {}
-            others += [{"method": "auto", "tail": "left"}, {"tail": "left"} | left]
+            others += [{"method": "auto", "tail": "left"}, {"method": "hill", "tail": "left"} | left]
     return [fit.options("tail") | other for other in others]
 
 

@@ -41,6 +41,22 @@ def test_what_is_known_reaches_each_command(run_json, command, flags, known):
     assert known.keys() <= found["data"].keys()
 
 
+@pytest.mark.parametrize(
+    ("command", "beside"),
+    [
+        ("mean --bound 40", ["sample"]),
+        ("mean --censored capped", ["peng", "sample"]),
+        ("tail --bound 40", []),
+        ("tail --censored capped", ["auto", "hill"]),
+        ("tail --serial", ["auto", "hill", "corrected-hill", "moment"]),
+    ],
+)
+def test_only_methods_that_honour_the_data_are_compared(run_json, words, command, beside):
+    arguments, text = (*command.split(), "-", "--column", "loss"), FRAME.to_csv(index=False)
+    assert [row["method"] for row in run_json(*arguments, stdin=text)["comparisons"]] == beside
+    assert "No comparison" not in words(*arguments, stdin=text)
+
+
 def test_rows_are_chosen_by_value(run_json):
     found = run_json("mean", "-", "--column", "loss", "--where", "line!=a", stdin=FRAME.to_csv(index=False))
     assert found["estimate"] == pytest.approx(em.mean(FRAME.loss[1::2]).estimate)
