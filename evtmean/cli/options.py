@@ -58,10 +58,13 @@ class Data:
     keep_totals: Annotated[
         bool, _file_option("--keep-totals", None, "Keep rows that look like totals as data.")
     ] = False
+    drop_totals: Annotated[
+        bool, _file_option("--drop-totals", None, "Drop rows such as Total, World and Asia, sums or not.")
+    ] = False
     where: Annotated[
         list[str] | None,
         _file_option(
-            "--where", "COLUMN=VALUE", "Keep only such rows, or with != drop them; may be repeated."
+            "--where", "COLUMN=VALUE", "Keep only such rows, or with != drop them; * matches any text."
         ),
     ] = None
     table: Annotated[

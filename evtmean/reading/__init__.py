@@ -14,7 +14,7 @@ from typing import Unpack
 from evtmean.errors import InputError
 from evtmean.reading.bundled import bundled_name, is_bundled_pair, read_bundled
 from evtmean.reading.result import Reading
-from evtmean.reading.settings import ReadingOptions, Settings, checked_settings
+from evtmean.reading.settings import ReadingOptions, Settings
 from evtmean.reading.source import Source, load_bytes, name_of
 
 __all__ = ["Reading", "Source", "is_bundled_pair", "read_column", "read_pair"]
@@ -41,8 +41,8 @@ def read_column(
         Further columns: how often each value occurs, whether it is only a lower limit, and its group.
     **options
         The commands' options for [reading files](files.md#options), spelt as keywords: ``where``,
-        ``sheet``, ``table``, ``header``, ``delimiter``, ``decimal``, ``encoding``, ``missing`` and
-        ``keep_totals``. One that may be repeated takes a list.
+        ``sheet``, ``table``, ``header``, ``delimiter``, ``decimal``, ``encoding``, ``missing``,
+        ``keep_totals`` and ``drop_totals``. One that may be repeated takes a list.
 
     Returns
     -------
@@ -62,7 +62,7 @@ def read_column(
     ([1234.5, -20.25], 1)
     """
     companions = {"counts": counts, "censored": censored, "by": by}
-    return _read(source, checked_settings([column], companions, options))
+    return _read(source, Settings([column], companions, options))
 
 
 def read_pair(
@@ -86,30 +86,21 @@ def read_pair(
     Reading
         ``arrays`` is (x, y). A row that lacks either is left out, and counted in ``missing``.
     """
-    return _read(source, checked_settings([column, truncated_by], {}, options))
+    return _read(source, Settings([column, truncated_by], {}, options))
 
 
 def _read(source: Source, settings: Settings) -> Reading:
     if name := bundled_name(source):
         return read_bundled(name, settings)
+    # Imported here, so that the bundled sets do not wait for Arrow.
+    from evtmean.reading.choice import choose_table
+    from evtmean.reading.formats import tables_in
+    from evtmean.reading.rows import extract
+
     try:
-        return _read_file(source, settings)
+        tables, file_notes = tables_in(load_bytes(source), settings)
+        sheet, table, sheet_notes = choose_table(tables, settings)
+        found = extract(replace(table, notes=(*file_notes, *sheet_notes, *table.notes)), settings)
     except InputError as error:
         raise InputError(f"{name_of(source)}: {error}") from error.__cause__
-
-
-def _read_file(source: Source, settings: Settings) -> Reading:
-    # Imported here, so that the bundled sets do not wait for Arrow.
-    from evtmean.reading.choice import choose_columns, choose_table
-    from evtmean.reading.formats import tables_in
-    from evtmean.reading.rows import extract, rows_where
-
-    tables, file_notes = tables_in(load_bytes(source), settings)
-    sheet, table, sheet_notes = choose_table(tables, settings)
-    if not len(table):
-        raise InputError("it has no rows of data. Give a file with numbers below the header.")
-    columns, column_notes = choose_columns(table, settings)
-    table = replace(table, notes=(*file_notes, *sheet_notes, *table.notes, *column_notes))
-    table = rows_where(table, settings) if settings.where else table
-    found = extract(table, [table.columns[column.position] for column in columns], settings)
     return replace(found, source=name_of(source), sheet=sheet)

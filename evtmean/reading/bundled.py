@@ -26,10 +26,7 @@ def is_bundled_pair(source: object) -> bool:
 def read_bundled(name: str, settings: Settings) -> Reading:
     """The set's column or pair of columns."""
     columns, wanted = _COLUMNS[name], settings.columns
-    if unmet := [
-        *settings.companions,
-        *(option for option in ("where", "table") if getattr(settings, option)),
-    ]:
+    if unmet := [*settings.companions, *(x for x in ("where", "table") if getattr(settings, x))]:
         raise InputError(f"{name} is bundled with its values alone. Leave --{unmet[0]} out, or give a file.")
     if len(wanted) > len(columns):
         raise InputError(f"{name} is one column, not right-truncated pairs. The bundled pairs are aids.")

@@ -12,6 +12,7 @@ from functools import lru_cache
 
 SPACES = " \t\r\n\0\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 MINUS_SIGNS = "-\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d"
+YEAR = re.compile(r"(18|19|20)[0-9]{2}|2100")
 
 _CURRENCY = (
     r"(?:(?:US|AU|CA|HK|NZ|NT|MX|[ACRS])?\$|[€£¥₹₩₽₺₪₫₴₦₱฿￥￡＄円元원]"
@@ -39,7 +40,7 @@ _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
 _SIGNS = {("", ""): False, ("+", ""): False, ("-", ""): True, ("", "-"): True, ("(", ")"): True}
 _MISSING = re.compile(
     r"|[-–—]+|\.{1,3}|[?:…]|n\.?/?a\.?|#n/a|#nv|<na>|[-+]?nan|nat|na_(?:real|integer)_|null|\(null\)|none|nil|missing"
-    r"|\\n|\(blank\)|k\.a\.|n\.?/?d\.?"
+    r"|\\n|\(blank\)|k\.a\.|n\.?/?d\.?|\(na\)|\[[xz]\]|: [a-z]"
 )
 _ACCOUNTANTS_ZERO = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")
 _SHAPE = str.maketrans("012345678", "9" * 9)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from difflib import get_close_matches
-from typing import Any
+from itertools import permutations
 
 import numpy as np
 
@@ -53,20 +53,11 @@ def choose_table(tables: Tables, settings: Settings) -> tuple[str | None, Table,
 
 def _matches(wanted: str, names: list[tuple[str, ...]]) -> list[int]:
     """The entries that ``wanted`` names: exactly, loosely, by other rows of the header, or by place."""
-    loose = folded(wanted)
-    for found in (
-        [at for at, own in enumerate(names) if wanted in own[:1]],
-        [at for at, own in enumerate(names) if loose in map(folded, own[:1])],
-        [at for at, own in enumerate(names) if loose in map(folded, own)],
-        [at for at, own in enumerate(names) if loose in map(folded, _paired(own))],
-    ):
-        if found:
+    every = [(*own, *map(" ".join, permutations(own[:3], 2))) for own in names]
+    for spelling, most in ((str, 1), (folded, 1), (folded, None)):
+        if found := [at for at, own in enumerate(every) if spelling(wanted) in map(spelling, own[:most])]:
             return found
     return [int(wanted) - 1] if re.fullmatch("[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names) else []
-
-
-def _paired(names: tuple[str, ...]) -> list[str]:
-    return [f"{first} {second}" for first in names[:3] for second in names[:3]]
 
 
 def choose_columns(table: Table, settings: Settings) -> tuple[list[Column], list[str]]:
@@ -110,23 +101,24 @@ def column_named(table: Table, name: str, option: str) -> Column:
     if not matches:
         close = get_close_matches(name, [column.name for column in table.columns], n=1)
         advice = f"Did you mean {quoted(close[0])}?" if close else f"Give {option} a name or a position."
-        raise InputError(
-            f"it has no column {quoted(name)}; its columns are {_names(table.columns)}. {advice}"
-        )
+        raise InputError(f"it has no column {quoted(name)}; there are {_names(table.columns)}. {advice}")
     return table.columns[matches[0]]
 
 
-def counts_notes(table: Table, used: Sequence[Column], values: Any, settings: Settings) -> list[str]:
-    """Point out a table of frequencies: values that differ, beside whole numbers that may count them."""
+def counts_notes(table: Table, used: Sequence[Column], settings: Settings) -> list[str]:
+    """Point out a table of frequencies: values, beside whole numbers that may count them."""
     if "counts" in settings.companions or len(settings.columns) > 1 or len(table.columns) > FEWEST_IN_A_TABLE:
         return []
     free = [x for x in table.columns if x.is_numeric and x not in used[1:] and not _is_index(x, table)]
-    free = [x for x in free if not _CALENDAR.fullmatch(_words(x)) and not _IDENTIFIER.fullmatch(_words(x))]
-    for first, counts in ((a, b) for a in free for b in free if a is not b and used[0] in (a, b)):
-        is_distinct = "by" in settings.companions or len(set(first.sample)) == len(first.sample)
-        is_named = is_distinct and _COUNTS.fullmatch(_words(counts))
-        is_sorted = first is used[0] and len(free) == 2 and (np.diff(values) > 0).all()
-        if (is_named or is_sorted) and _whole_numbers(counts) and not _is_label(counts):
+    free = [x for x in free if not (_CALENDAR.fullmatch(_words(x)) or _IDENTIFIER.fullmatch(_words(x)))]
+    for first, counts in (pair for pair in permutations(free, 2) if used[0] in pair):
+        whole, is_distinct = _whole_numbers(counts), len(set(first.sample)) == len(first.sample)
+        is_named = _COUNTS.fullmatch(_words(counts)) and (is_distinct or first is used[0])
+        # Along a table of heavy-tailed values the counts fall, almost steadily, from many to a few.
+        # The last row may be their total.
+        is_steady = len(whole) >= 5 and np.ptp(whole[:-1]) > 0.6 * np.abs(np.diff(whole[:-1])).sum()
+        is_falling = is_distinct and is_steady and max(whole) > 10 * min(whole)
+        if (is_named or is_falling) and not _is_label(counts):
             return [
                 f"Each row was taken as one value. If {_names([counts])} says how often each value occurs, "
                 f"give --column {_names([first])} --counts {_names([counts])}."
@@ -173,6 +165,6 @@ def _is_label(column: Column) -> bool:
     steps, is_distinct = np.diff(whole[:300]), len(set(whole)) == len(whole)
     is_counter = len(steps) >= 2 and np.mean(steps == 1) > 0.9
     # R's read.csv calls the row names X.
-    is_counter |= name == "x" and column.position == 0 and (steps > 0).all() and whole[0] <= 1
+    is_counter |= column.name == "X" and column.position == 0 and (steps > 0).all() and whole[0] <= 1
     is_calendar = _CALENDAR.fullmatch(name) and " per " not in name
     return bool(is_calendar or (is_distinct and (is_counter or _IDENTIFIER.fullmatch(name))))

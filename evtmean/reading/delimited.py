@@ -49,11 +49,8 @@ def _lines(data: bytes) -> io.TextIOWrapper:
 
 def _first_lines(data: bytes, settings: Settings) -> list[str]:
     """Enough lines to judge the rest by, below however many comments."""
-    stream = _lines(data)
-    lines = list(islice(stream, _HEAD_ROWS + (settings.header or 0)))
-    while lines[-1:] and lines[-_HEAD_ROWS // 2 :][0][0] == "#" and (more := stream.readlines(10_000)):
-        lines += more
-    return lines
+    comments = data.count(b"\n#", 0, _HEAD_BYTES)
+    return list(islice(_lines(data), _HEAD_ROWS + comments + (settings.header or 0)))
 
 
 def _without_padding(data: bytes, delimiter: str) -> bytes:
@@ -91,6 +88,8 @@ def _read_table(data: bytes, delimiter: str, settings: Settings) -> Table:
         notes.append(f"The header {quoted(' '.join(header[0]))} does not fit: columns go by position.")
         header = []
     has_row_names = bool(header) and _lacks_first_name(len(header[0]), table, regular, is_quoted)
+    if has_row_names and not is_quoted:
+        notes.append("The header is one name short, so the first column was taken to hold row names.")
     header = [[""] * has_row_names + [re.sub(r"^#+\s+(?!of )", "", row[0]), *row[1:]] for row in header]
     most = max([width, *map(len, header[:1])])
     notes += _check_widths(table, ragged, width, most)

@@ -49,7 +49,9 @@ def _score(lines: Sequence[str], mark: str) -> tuple[bool, bool, int] | None:
         # With no number in sight, the names are still worth finding, for the message.
         is_split = mark != " " and not unsplit and rows and statistics.mode(map(len, rows)) > 1
         return (False, False, 0) if is_split else None
-    if mark == " " and sum(_has_other_delimiter(lines[at]) for at in data) > len(data) / 2:
+    # Spaces separate cells only if no other mark is left outside numbers and quotation marks.
+    pieces = (re.findall(r"(?<!\S)\S*[,;|]\S*", re.sub(r'"[^"]*"', "", lines[at])) for at in data)
+    if mark == " " and sum(any(kind_of(x) != Kind.NUMBER for x in each) for each in pieces) > len(data) / 2:
         return None
     width = statistics.mode(len(rows[at]) for at in data)
     has_header = any(
@@ -59,17 +61,8 @@ def _score(lines: Sequence[str], mark: str) -> tuple[bool, bool, int] | None:
     if unsplit > len(data) and not (has_header and len(data) > 1 and mark != " "):
         return None
     known = (cell for at in data for cell in rows[at] if cell in numbers[at] or _DATE_OR_TIME.fullmatch(cell))
-    return (
-        2 * len(data) > sum(bool(re.search(r"\d", line)) for line in lines),
-        has_header,
-        sum(map(str.isdigit, "".join(known))),
-    )
-
-
-def _has_other_delimiter(line: str) -> bool:
-    """Spaces separate cells only if no other mark is left outside numbers and quotation marks."""
-    pieces = re.sub(r'"[^"]*"', "", line).split()
-    return any(re.search("[,;|]", piece) and kind_of(piece) is not Kind.NUMBER for piece in pieces)
+    is_most = 2 * len(data) > sum(bool(re.search(r"\d", line)) for line in lines)
+    return is_most, has_header, sum(map(str.isdigit, "".join(known)))
 
 
 def _is_one_column(lines: Sequence[str], whole: Sequence[str], mark: str, settings: Settings) -> bool:
@@ -80,24 +73,21 @@ def _is_one_column(lines: Sequence[str], whole: Sequence[str], mark: str, settin
     wanted = {folded(name) for name in settings.columns if name}
     if folded(title.strip('"')) in wanted:
         return True
-    if len(names) > 1 and mark == "," and wanted & set(map(folded, _split(title, mark))):
+    is_two_names = len(names) > 1 and mark == ","
+    if is_two_names and wanted & set(map(folded, _split(title, mark))):
         return False
     if mark == "," == settings.decimal:
         return True
     rows = [_split(line, mark) for line in whole]
-    is_ragged = len({len(row) for row in rows}) > 1
     firsts = [row[0] for row in rows]
-    if len(rows) > 2 and any(firsts == [str(start + step) for step in range(len(rows))] for start in (0, 1)):
+    is_counted = len(rows) > 2 and any(firsts == [str(x + at) for at in range(len(rows))] for x in (0, 1))
+    # "Claim amount" and "Loss, in EUR" are one name or two; "id,loss" is two.
+    if is_counted or (is_two_names and ", " not in title):
         return False
-    if any(kind_of(cell) is not Kind.NUMBER for row in rows for cell in row):
+    is_uneven = len(set(map(len, rows))) > 1 or any(re.match(r"0\d", x) for row in rows for x in row[1:])
+    if is_uneven or len(names) == 1 or any(x and kind_of(x) != Kind.NUMBER for row in rows for x in row):
         return True
-    has_padding = any(re.match(r"0\d", cell) for row in rows for cell in row[1:])
-    if len(names) > 1:
-        # "Claim amount" is one name or two; "id,loss" is two.
-        return (is_ragged or has_padding) and (mark == " " or ", " in title)
-    if names or is_ragged or has_padding:
-        return True
-    if len(settings.columns) > 1 or any(settings.columns):
+    if names or len(settings.columns) > 1 or any(settings.columns):
         return False
     if settings.decimal or (len(rows) >= 20 and "." in whole[0]):
         return True

@@ -1,13 +1,13 @@
 """Text in any encoding, as UTF-8."""
 
 import codecs
+import json
 import re
 
 from evtmean.errors import InputError
 from evtmean.reading.settings import Settings
 from evtmean.reading.words import folded
 
-_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (b"\xff\xfe", b"\xfe\xff")}
 # Tried in turn for the one in which a wanted column's name appears.
 _CODE_PAGES = (
     *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)),
@@ -18,10 +18,14 @@ _HEAD = 1 << 16
 
 def as_utf8(data: bytes, settings: Settings) -> tuple[bytes, list[str]]:
     """The text in UTF-8 without a byte-order mark, and a note if its encoding had to be guessed."""
-    encoding = settings.encoding or _wide_encoding(data)
-    notes = []
-    if encoding is not None:
-        data = _transcoded(data, encoding)
+    # JSON's test tells UTF-16 and UTF-32 by a mark, or by the zeros of the first letters.
+    encoding, notes = settings.encoding or json.detect_encoding(data), []
+    try:
+        data = data.decode(encoding).encode() if settings.encoding or "8" not in encoding else data
+    except LookupError:
+        raise InputError(f'--encoding "{encoding}" is unknown: give one such as utf-8 or cp1252.') from None
+    except UnicodeError as error:
+        raise InputError(f"it is not {encoding} text ({error}). Name its encoding with --encoding.") from None
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:_HEAD])) > max(2, len(data[:_HEAD]) // 200):
         raise InputError("it is neither text nor a known format. Save it as CSV, xlsx or Parquet.")
     if not data.isascii():
@@ -35,33 +39,11 @@ def as_utf8(data: bytes, settings: Settings) -> tuple[bytes, list[str]]:
     return data, notes
 
 
-def _transcoded(data: bytes, encoding: str) -> bytes:
-    try:
-        return data.decode(encoding).encode()
-    except LookupError:
-        raise InputError(f'--encoding "{encoding}" is unknown: give one such as utf-8 or cp1252.') from None
-    except UnicodeError as error:
-        raise InputError(f"it is not {encoding} text ({error}). Name its encoding with --encoding.") from None
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for encoding, marks in _MARKS.items():
-        if data.startswith(marks):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero half of every digit.
-    even, odd = data[:_HEAD:2], data[1:_HEAD:2]
-    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
-            return encoding
-    return None
-
-
 def _from_legacy(data: bytes, settings: Settings) -> tuple[bytes, str]:
     """Digits are the same in every code page, so a wrong guess can spoil only names and signs."""
     text = data.decode(errors="surrogateescape")
-    if len(re.findall("[\x80-\ud7ff\ue000-\uffff]", text[:_HEAD])) > len(
-        re.findall("[\udc80-\udcff]", text[:_HEAD])
-    ):
+    head = text[:_HEAD]
+    if len(re.findall("[\x80-\ud7ff\ue000-\uffff]", head)) > len(re.findall("[\udc80-\udcff]", head)):
         strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
         return text.translate(strays).encode(), "UTF-8 with stray cp1252 bytes"
     encoding = _code_page(data[:_HEAD], settings)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from evtmean.errors import InputError
 from evtmean.reading.delimited import read_delimited
@@ -19,9 +20,8 @@ from evtmean.reading.json_files import is_json, json_tables
 from evtmean.reading.layout import table_from_rows
 from evtmean.reading.r_files import r_tables
 from evtmean.reading.settings import Settings
-from evtmean.reading.source import check_cells
-from evtmean.reading.stat_files import STAT_FILE, stat_tables
-from evtmean.reading.table import Column, Table, Tables, column_of
+from evtmean.reading.source import check_bytes, check_cells
+from evtmean.reading.table import Column, Table, Tables, as_text, column_of
 
 _NOT_READ = {
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code when opened",
@@ -30,6 +30,11 @@ _NOT_READ = {
     rb"\x89HDF|MATLAB \d": "an HDF5 or MATLAB file",
     rb"(?i)\s*<(!doctype|html|\?xml|table)": "an HTML or XML page",
 }
+# Each group is named as pyreadstat names the format's reader.
+_STAT_FILE = (
+    rb"(?P<dta><stata_dta>|[\x68-\x73][\x01\x02]\x01)|(?P<sav>\$FL[23])|(?P<sas7bdat>\0{12}\xc2\xea\x81`)"
+    rb"|(?P<por>(?s:.{40})ASCII SPSS PORT FILE)|(?P<xport>HEADER RECORD\*{7}LIB)"
+)
 
 
 def tables_in(data: bytes, settings: Settings) -> tuple[Tables, list[str]]:
@@ -83,14 +88,34 @@ def _workbook_tables(data: bytes, settings: Settings) -> Tables:
     return {sheet.name: partial(load, sheet.name) for sheet in shown if sheet.typ == SheetTypeEnum.WorkSheet}
 
 
-def _arrow_tables(data: bytes, settings: Settings) -> Tables:
-    from pyarrow import dataset, feather, parquet
+def _parquet_tables(data: bytes, settings: Settings) -> Tables:
+    from pyarrow import parquet
 
-    is_parquet, file = data.startswith(b"PAR1"), pa.BufferReader(data)
-    # The rows are counted from the metadata, before anything is unpacked.
-    about = (dataset.ParquetFileFormat if is_parquet else dataset.IpcFileFormat)().make_fragment(file)
+    about = parquet.read_metadata(pa.BufferReader(data))
+    leaves = range(about.num_columns)
+    chunks = [about.row_group(group).column(at) for group in range(about.num_row_groups) for at in leaves]
+    check_cells(sum(chunk.num_values for chunk in chunks))
+    check_bytes(sum(chunk.total_uncompressed_size for chunk in chunks))
+    return _arrow_tables(parquet.ParquetFile(pa.BufferReader(data), read_dictionary=list(leaves)).read())
+
+
+def _feather_tables(data: bytes, settings: Settings) -> Tables:
+    from pyarrow import dataset, feather
+
+    about = dataset.IpcFileFormat().make_fragment(pa.BufferReader(data))
     check_cells(about.count_rows() * len(about.physical_schema))
-    table = (parquet.ParquetFile(file).read() if is_parquet else feather.read_table(file)).flatten()
+    # Each packed buffer is its full length in 8 bytes, and then a frame of LZ4 or Zstandard.
+    words = np.frombuffer(data, "<u4", len(data) // 8 * 2).reshape(-1, 2)
+    lengths = words[:-1][np.isin(words[1:, 0], [0x184D2204, 0xFD2FB528])].view("<u8")
+    check_bytes(int(lengths[lengths < 2**48].sum()))
+    return _arrow_tables(feather.read_table(pa.BufferReader(data)))
+
+
+def _arrow_tables(table: Any) -> Tables:
+    table = table.flatten()
+    coded = (x for column in table.columns if pa.types.is_dictionary(column.type) for x in column.chunks)
+    texts = (x for x in coded if re.search("string|binary", str(x.type.value_type)))
+    check_bytes(sum(pc.sum(pc.binary_length(x.dictionary).take(x.indices)).as_py() or 0 for x in texts))
     columns = tuple(_arrow_column(at, name, table.column(at)) for at, name in enumerate(table.column_names))
     return {None: lambda: Table(columns)}
 
@@ -107,8 +132,27 @@ def _arrow_column(position: int, name: str, cells: Any) -> Column:
         try:
             column = Column(position, (name,), cells.cast(pa.string()).fill_null(""))
         except pa.ArrowException:
-            column = column_of(position, [name], cells.to_pylist())
+            column = Column(position, (name,), pa.chunked_array([pa.repeat("[...]", len(cells))]))
     return replace(column, holds_row_names=name.startswith("__index_level_"))
+
+
+def _stat_tables(data: bytes, settings: Settings) -> Tables:
+    """ReadStat gives no number for a code that a file declares missing. Labels name variables too."""
+    import pyreadstat
+
+    if data.startswith(b"HEADER") and len(data) % 80:
+        raise ValueError("it is cut short, within a record of 80 bytes")
+    read = getattr(pyreadstat, f"read_{next(re.finditer(_STAT_FILE, data)).lastgroup}")
+    options = {"output_format": "dict"} | ({"encoding": settings.encoding} if settings.encoding else {})
+    _, about = read(io.BytesIO(data), metadataonly=True, **options)
+    check_cells((about.number_rows or 0) * about.number_columns)
+    variables, about = read(io.BytesIO(data), **options)
+    columns = []
+    for at, (name, values) in enumerate(variables.items()):
+        column = column_of(at, [name, about.column_names_to_labels[name] or ""], values)
+        labels = {as_text(value): label for value, label in about.variable_value_labels.get(name, {}).items()}
+        columns.append(replace(column, value_labels=labels))
+    return {None: lambda: Table(tuple(columns))}
 
 
 def _numpy_tables(data: bytes, settings: Settings) -> Tables:
@@ -128,9 +172,10 @@ def _from_array(array: Any) -> Table:
 
 
 _FORMATS: dict[str, tuple[bytes, Callable[[bytes, Settings], Tables]]] = {
-    "Parquet or Arrow": (rb"(PAR1|ARROW1)[^\0]{0,1000}\0", _arrow_tables),
+    "Parquet": (rb"PAR1[^\0]{0,1000}\0", _parquet_tables),
+    "Arrow": (rb"ARROW1\0", _feather_tables),
     "NumPy": (rb"(?s)\x93NUMPY|PK\x03\x04.{26}[^\0]{1,200}?\.npy", _numpy_tables),
     "spreadsheet": (rb"PK\x03\x04|\xd0\xcf\x11\xe0", _workbook_tables),
     "R": (rb"RD[XAB][23]\r?\n|[XB]\n\0|B\n[\x02\x03]\0|A\r?\n[23]\r?\n(\d{6}\r?\n){2}", r_tables),
-    "Stata, SPSS or SAS": (STAT_FILE, stat_tables),
+    "Stata, SPSS or SAS": (_STAT_FILE, _stat_tables),
 }

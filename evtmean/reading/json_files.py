@@ -83,27 +83,18 @@ def _from_list(items: list[Any], names: tuple[str, ...], settings: Settings) -> 
     return Table((column_of(0, names, items),))
 
 
-def _flattened(record: dict[str, Any]) -> dict[str, Any]:
-    if dict not in map(type, record.values()):
-        return record
-    flat = {}
+def _flattened(record: dict[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in record.items():
-        if isinstance(value, dict):
-            flat.update({f"{key}.{inner}": item for inner, item in _flattened(value).items()})
-        else:
-            flat[key] = value
-    return flat
+        yield from _flattened(value, f"{path}{key}.") if isinstance(value, dict) else [(path + key, value)]
 
 
 def _from_records(records: list[dict[str, Any]]) -> Table:
-    records = [_flattened(record) for record in records]
+    records = [dict(_flattened(x)) if dict in map(type, x.values()) else x for x in records]
     keys = {key: None for record in records for key in record}
     check_cells(len(keys) * len(records), sum(map(len, records)))
     return _from_columns({key: [record.get(key) for record in records] for key in keys})
 
 
 def _from_columns(columns: dict[str, list[Any]]) -> Table:
-    names = {key: (key, key.rpartition(".")[2]) for key in columns}
-    return Table(
-        tuple(column_of(at, names[x], columns[x], row_names=x == "_row") for at, x in enumerate(names))
-    )
+    named = enumerate(((key, key.rpartition(".")[2]), values) for key, values in columns.items())
+    return Table(tuple(column_of(at, x, values, row_names=x[0] == "_row") for at, (x, values) in named))

@@ -5,30 +5,25 @@ and units below. What is left between the tables, and below the last, is remarks
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile, zip_longest
-from typing import Any
+from itertools import accumulate, takewhile, zip_longest
 
 import numpy as np
 import pyarrow.compute as pc
 
 from evtmean.errors import InputError
-from evtmean.reading.cells import Kind, kind_of
-from evtmean.reading.row_types import YEAR, ColumnTypes, is_comment, is_rule, is_word
+from evtmean.reading.cells import YEAR, Kind, kind_of
+from evtmean.reading.row_types import ColumnTypes, count_words, is_comment, is_footnote, is_prose, is_rule
 from evtmean.reading.settings import Settings
 from evtmean.reading.source import check_cells
 from evtmean.reading.table import FEWEST_IN_A_TABLE, Cells, Table, as_text, column_of
-from evtmean.reading.totals import is_summary
 from evtmean.reading.words import counted, folded, listed, quoted
 
-_FOOTNOTE = re.compile(
-    r"(?i)(source|note|quelle|kilde|generated|exported|printed|created|end of|copyright|©).*"
-    r"|[*#%/]+ ?(?-i:\w[a-z]).*|\(?\d+ (rows?|records?)\b.*|name: .*dtype: .*"
-)
 # Rows are read one by one only so far. Names beyond that are refused as text among the numbers.
 _MOST_ROWS = 1000
 _ROWS_FOR_TYPES = 30
+_FIGURES = re.compile(r"[\W\d]*|(\S+ )?\S*\d[.,]\d\S*( \S+)?")
 
 
 @dataclass
@@ -38,12 +33,7 @@ class _Block:
     top: int
     names: int | None
     start: int
-    stop: int = 0
-    in_doubt: bool = False
-
-    @property
-    def title_stop(self) -> int:
-        return self.start if self.names is None or self.names < self.top else self.names
+    stop: int
 
 
 def table_from_rows(rows: Sequence[Sequence[object]], settings: Settings) -> Table:
@@ -67,25 +57,23 @@ def find_table(grid: Table, settings: Settings) -> tuple[Table, list[Cells]]:
     if not len(grid):
         return grid, []
     layout = _Layout(grid, settings)
-    blocks, notes = layout.choose(list(layout.blocks()))
-    first, names = blocks[0], blocks[0].names
-    if first.in_doubt:
-        options = f"--header {first.start + 1} if it is the header, or --header 0 if there is none"
-        raise InputError(f"{grid.quote([first.start])} may be the header or data. Give {options}.")
-    skipped = [row for row in layout.written(first.top, first.start) if row != names]
+    blocks, notes = layout.choose(layout.blocks())
+    first = blocks[0]
+    names = [] if first.names is None else [first.names]
+    skipped = [row for row in layout.written(first.top, first.start) if row not in names]
     notes += [f"Skipped as a title or units: {grid.quote(skipped)}."] if skipped else []
-    header = [] if names is None else [names, *(row for row in skipped if row >= names - 1)]
-    has_figure = header and len(grid.columns) == 1 and re.search(r"\d[.,]\d", grid.columns[0].cell(header[0]))
-    if header and settings.header is None and (has_figure or layout.numbered[header[0]]):
-        notes.append(f"Row {header[0] + 1} was taken as the header. If it is data, give --header 0.")
+    header = names and [*names, *(row for row in skipped if row >= names[0] - 1)]
+    if names and settings.header is None and _FIGURES.fullmatch(" ".join(grid.row(names[0]))):
+        notes.append(f"Row {names[0] + 1} was taken as the header. If it is data, give --header 0.")
     is_kept, remarks = np.zeros(len(grid), bool), []
     for block in blocks:
-        end = layout.end_of(block)
-        is_kept[block.start : end] = True
-        remarks += [*layout.remarks(block, end), *layout.written(end, block.stop)]
+        is_kept[block.start : (end := layout.end_of(block))] = True
+        remarks += [*layout.remarks(block.start, end, header), *layout.written(end, block.stop)]
     is_kept[remarks] = False
     notes += [f"Skipped as a remark or a repeated header: {grid.quote(remarks)}."] if remarks else []
-    return grid.take(np.flatnonzero(is_kept), *notes), [grid.row(row) for row in header]
+    # A merged cell above the names stands over several of them.
+    rows = (accumulate(grid.row(x), lambda a, b: b or a) if x < names[0] else grid.row(x) for x in header)
+    return grid.take(np.flatnonzero(is_kept), *notes), list(map(list, rows))
 
 
 class _Layout:
@@ -93,139 +81,128 @@ class _Layout:
 
     def __init__(self, grid: Table, settings: Settings) -> None:
         self.grid, self.settings = grid, settings
-        self.wanted = {
-            folded(name) for name in settings.columns if name and not re.fullmatch(r"\d{1,3}", name)
-        }
-        self.headers: list[Cells] = []
-        self.numeric, first = [column for column in grid.columns if column.is_numeric], grid.columns[0]
+        self.wanted = {folded(x) for x in settings.columns if x and not re.fullmatch(r"\d{1,3}", x)}
+        numeric, key = [column for column in grid.columns if column.is_numeric], grid.columns[0]
         bare, self.numbered = np.arange(len(grid)), np.ones(len(grid), bool)
-        for column in dict.fromkeys((*self.numeric, *grid.columns)):
+        for column in dict.fromkeys((*numeric, *grid.columns)):
             bare = bare[column.kinds(bare) != Kind.NUMBER]
         self.numbered[bare] = False
         for row, cells in grid.ragged.items():
-            is_figure = Kind.NUMBER in map(kind_of, cells)
-            self.numbered[row] = is_figure and not self.is_footnote(row) and not _is_prose(cells, 4)
+            is_remark = is_footnote(" ".join(cells)) or is_prose(" ".join(cells))
+            self.numbered[row] = not is_remark and Kind.NUMBER in map(kind_of, cells)
         # Comments, and figures above a table such as "Rows: 60", are no data, unless all rows are marked so.
-        hashed = np.flatnonzero(pc.starts_with(first.text, "#")).tolist() if first.text else []
-        self.comments = [row for row in hashed if is_comment(first.cell(row))]
+        hashed = np.flatnonzero(pc.starts_with(key.text, "#")).tolist() if key.text else []
+        last = range(len(grid))[-_ROWS_FOR_TYPES:]
+        self.comments = [row for row in {*hashed, *last} if is_comment(key.cell(row))]
         leading = np.flatnonzero(self.numbered[:_MOST_ROWS]).tolist()
-        figures = takewhile(lambda row: first.cell(row).endswith((":", "=")), leading)
-        if self.numbered[marked := [*self.comments, *figures]].sum() == self.numbered.sum():
+        figures = takewhile(lambda row: key.cell(row).endswith((":", "=")), leading)
+        if self.numbered[marked := [*self.comments, *figures]].sum() == np.count_nonzero(self.numbered):
             marked = self.comments = []
         self.numbered[marked] = self.numbered[: settings.header or 0] = False
         bare = np.flatnonzero(~self.numbered)
-        self.wordy = bare[np.any([x.kinds(bare) == Kind.TEXT for x in self.numeric or grid.columns], axis=0)]
+        self.wordy = bare[np.any([x.kinds(bare) == Kind.TEXT for x in numeric or grid.columns], axis=0)]
+        # A title such as "Table 2 firms" may be as wide as the table whose names follow it.
+        for row in self.wordy[self.wordy > 1][:_MOST_ROWS] - 1:
+            self.numbered[row] &= self.numbered[row - 1] or not is_prose(" ".join(grid.row(row)))
 
     def written(self, start: int, stop: int) -> list[int]:
         rows = np.setdiff1d(np.arange(start, stop), self.grid.blank(np.arange(start, stop)))
         return [row for row in rows.tolist() if not is_rule(self.grid.row(row))]
 
-    def is_footnote(self, row: int) -> bool:
-        line = " ".join(self.grid.row(row)).strip()
-        return is_comment(line) or is_summary(line) or bool(_FOOTNOTE.fullmatch(line))
+    def names(self, block: _Block) -> Cells:
+        return [] if block.names is None else self.grid.row(block.names)
 
-    def blocks(self) -> Iterator[_Block]:
+    def size(self, block: _Block) -> int:
+        return int(np.count_nonzero(self.numbered[block.start : block.stop]))
+
+    def blocks(self) -> list[_Block]:
         """The tables, from the top."""
         grid, given = self.grid, self.settings.header
         edges = np.flatnonzero(np.diff(self.numbered, prepend=False, append=False))
         if not len(edges):
             top = given if given is not None else next(iter(self.written(0, len(grid))), -1) + 1
-            yield _Block(0, top - 1 if top else None, top, len(grid))
-            return
-        # A gap can open a table if it has words over numbers, or if years or the first key follow it.
-        starts, ends = edges[1:-1:2], edges[2::2]
-        may_open = np.searchsorted(self.wordy, starts) < np.searchsorted(self.wordy, ends)
-        for column in (grid.columns[0], *self.numeric[-1:]) if len(ends) else ():
-            labels, codes = column.take(ends).labels
-            keys = {column.cell(edges[0]), column.cell(edges[0] + 1)}
-            may_open |= np.array([label in keys or bool(YEAR.fullmatch(label)) for label in labels])[codes]
-        gaps = [(0, int(edges[0])), *zip(starts[may_open].tolist(), ends[may_open].tolist(), strict=True)]
-        block = None
-        for top, end in gaps[:_MOST_ROWS]:
+            return [_Block(0, top - 1 if top else None, top, len(grid))]
+        gaps = np.append(0, edges[:-1]).reshape(-1, 2)
+        # Of very many gaps, only those with words are looked into.
+        has_words = np.diff(np.searchsorted(self.wordy, gaps))[:, 0] > 0
+        blocks: list[_Block] = []
+        for top, end in gaps[has_words | (gaps[:, 0] == 0) | (len(gaps) < 200)][:_MOST_ROWS].tolist():
             limit = np.append(self.wordy[self.wordy > end][:1], end + _MOST_ROWS)[0]
             data = (end + np.flatnonzero(self.numbered[end:limit])[:_ROWS_FOR_TYPES]).tolist()
             types = ColumnTypes([grid.row(row) for row in data[1:] or data])
-            found = self.header_in(top, end, types, None if block else given)
-            if block and not self.opens_table(found, block, types):
+            block = self.header_in(top, end, types, self.names(blocks[-1]) if blocks else None)
+            if blocks and not self.opens_table(block, blocks[-1], types):
                 continue
-            if block:
-                yield replace(block, stop=found.top)
-            block = found
-            self.headers += [] if block.names is None else [grid.row(block.names)]
-        assert block
-        yield replace(block, stop=len(grid))
+            blocks = [*blocks[:-1], *(replace(x, stop=block.top) for x in blocks[-1:]), block]
+        return blocks
 
-    def header_in(self, top: int, end: int, types: ColumnTypes, given: int | None) -> _Block:
+    def header_in(self, top: int, end: int, types: ColumnTypes, earlier: Cells | None) -> _Block:
         """The names, if there are any, among the rows from ``top`` to the first with numbers."""
+        stop, first, given = len(self.grid), self.grid.row(end), None if top else self.settings.header
         if given == 0:
-            return _Block(0, None, 0)
+            return _Block(0, None, 0, stop)
         rows = {row: self.grid.row(row) for row in range(top, min(end, top + _MOST_ROWS))}
-        fits = {row: fit for row, cells in rows.items() if (fit := types.fit_as_names(cells))[0]}
-        names = given - 1 if given else self.best_names(rows, fits, types.width)
-        if not given and (fits[names][0] if names in fits else 0) < max(2, len(types.filled) - 1):
-            first = self.grid.row(end)
-            verdict = not any(map(is_summary, first)) and types.numbers_are_names(first)
-            is_known = first in self.headers or (self.wanted and self.wanted <= set(first))
-            if is_known or verdict or (verdict is None and names is None and top):
-                return _Block(top, end, end + 1)
+        names = given - 1 if given else types.best_names(rows, self.wanted)
+        fit = 0 if given or names is None else types.fit(rows[names])[0]
+        is_named = bool(given) or fit >= max(2, len(types.filled))
+        verdict = types.numbers_are_names(first, is_named)
+        is_known = first == earlier or (self.wanted and self.wanted <= set(first) and not is_named)
+        if verdict or is_known or (verdict is None and names is None and top):
+            return _Block(top, names if is_named else end, end + 1, stop)
         if names is None:
+            # A row without numbers is data all the same, if it has a date or no words.
             written = {row: self.grid.row(row) for row in self.written(top, end)}
-            start = next((at for at, x in written.items() if types.matches(x) or not _words(x)), end)
-            return _Block(top, None, start, in_doubt=verdict is None and start == end)
+            start = next((at for at, x in written.items() if types.matches(x) or not count_words(x)), end)
+            if verdict is None and start == end:
+                options = f"--header {end + 1} if it is the header, or --header 0 if there is none"
+                raise InputError(f"{self.grid.quote([end])} may be the header or data. Give {options}.")
+            return _Block(top, None, start, stop)
         start = names + 1
         for row in takewhile(rows.__contains__, range(start, end)):
             if is_rule(rows[row]) or types.is_heading(rows[row]) or types.is_units(rows[row]):
                 start = row + 1
             elif any(rows[row]):
                 break
-        return _Block(top, names, start)
-
-    def best_names(self, rows: dict[int, Cells], fits: dict[int, Any], width: int) -> int | None:
-        """The row with the names asked for; or else the best one in the last paragraph; or else a comment."""
-        if named := [row for row in rows if self.wanted and self.wanted <= set(map(folded, rows[row]))]:
-            return max(named, key=lambda row: (fits.get(row, (0, 0)), row))
-        marks = ("#", "%") if sum(cells[0].startswith("%") for cells in rows.values()) > 1 else "#"
-        plain = [row for row in fits if not (is_comment(rows[row][0]) or rows[row][0].startswith(marks))]
-        blank = max((row for row in rows if not any(rows[row]) and row < max(plain, default=0)), default=-1)
-        last = [at for at, cells in rows.items() if re.match(r"[#%].*\w", "".join(cells))][-1:]
-        commented = [row for row in last if row in fits and len(rows[row]) >= width]
-        return max([row for row in plain if row > blank] or commented, key=fits.__getitem__, default=None)
+        return _Block(top, names, start, stop)
 
     def opens_table(self, block: _Block, above: _Block, types: ColumnTypes) -> bool:
-        """Whether names among the data are set apart, rather than repeated or a row with bad cells."""
-        if block.names is None or not (block.names in self.wordy or self.numbered[block.names]):
-            # Below an empty row and a title, a table whose keys start again needs no header.
-            block.names, block.start = above.names, block.top + int(np.argmax(self.numbered[block.top :]))
-            key, last = self.grid.columns[0].cell, len(self.grid) - 1
-            first, again = ([key(min(x.start + step, last)) for step in range(3)] for x in (above, block))
-            is_titled = 0 < len(self.written(block.top, block.start)) < block.start - block.top
-            return is_titled and first == again and len(set(first)) == 3
-        names = self.grid.row(block.names)
-        is_repeated = above.names is not None and names == self.grid.row(above.names)
-        rows = {row: self.grid.row(row) for row in range(block.top, block.names)}
+        """Whether a gap parts two tables, and is not repeated names or a row with bad cells."""
+        names, earlier, gap = self.names(block), self.names(above), range(block.top, block.names or 0)
+        is_title = len(types.filled) > 1 and not any(names[1:]) and names != earlier
+        if not names or is_title or not (block.names in self.wordy or self.numbered[block.names]):
+            gap, names = range(block.top, block.top + int(np.argmax(self.numbered[block.top :]))), []
+            block.names, block.start = above.names, gap.stop
+        rows = {row: self.grid.row(row) for row in gap}
         apart = [row for row, cells in rows.items() if not any(cells[1:]) and not types.matches(cells)]
-        is_parted = not all(map(any, rows.values()))
-        block.top = min(apart, default=block.names)
+        is_parted, key = not all(map(any, rows.values())), self.grid.columns[0]
+        block.top = min(apart, default=gap.stop)
+        if not names:
+            # A table needs no header if its keys start again, or turn from months to years.
+            first, again = ([key.cell(row) for row in range(x.start, len(key))[:3]] for x in (above, block))
+            is_titled = 0 in types.numbers | types.codes and apart
+            is_yearly = is_parted and YEAR.fullmatch(again[0]) and len(first[0]) > 4
+            return bool(is_yearly or ((is_parted or is_titled) and first == again and len(set(first)) == 3))
         if len(types.filled) == 1:
-            return is_parted and (is_repeated or any(map(any, rows.values())))
-        if is_repeated or not types.is_heading(names):
-            return is_parted or (is_repeated and bool(apart))
-        return bool(apart) or (above.names is None and types.lacks_key(names))
+            return is_parted and (names == earlier or any(map(any, rows.values())))
+        if names == earlier:
+            return bool(apart)
+        is_heading = types.is_heading(names) and (apart or block.top - above.start < 3 or not earlier)
+        return bool(is_parted or is_heading or names[:1] == earlier[:1] != [""])
 
     def choose(self, blocks: list[_Block]) -> tuple[list[_Block], list[str]]:
         """The table asked for, or else the first that has the columns, if titles tell the tables apart."""
-        sizes = [int(self.numbered[block.start : block.stop].sum()) for block in blocks]
-        while sizes[0] < min(3, max(sizes)):
-            blocks, sizes = [replace(blocks[1], top=0), *blocks[2:]], sizes[1:]
-        headers = [[] if block.names is None else self.grid.row(block.names) for block in blocks]
-        above = (self.written(x.top, x.title_stop)[-1:] for x in blocks)
-        titles = [" ".join(self.grid.row(rows[0])).strip() if rows else "" for rows in above]
+        while self.size(blocks[0]) < min(3, max(map(self.size, blocks))):
+            blocks = [replace(blocks[1], top=0), *blocks[2:]]
+        headers = list(map(self.names, blocks))
+        ends = (x.start if x.names is None or x.names < x.top else x.names for x in blocks)
+        above = (self.written(block.top, end) for block, end in zip(blocks, ends, strict=True))
+        titles = [" ".join(self.grid.row(rows[-1])).strip() if rows else "" for rows in above]
         entries = [f"{at + 1} {quoted(titles[at] or ' '.join(names))}" for at, names in enumerate(headers)]
         found = [at for at, names in enumerate(headers) if self.wanted <= set(map(folded, names))]
         found = found or list(range(len(blocks)))
         if (asked := self.settings.table) is None:
-            least = min(FEWEST_IN_A_TABLE, max(sizes[at] for at in found))
-            found = [at for at in found if sizes[at] >= least]
+            least = min(FEWEST_IN_A_TABLE, max(self.size(blocks[at]) for at in found))
+            found = [at for at in found if self.size(blocks[at]) >= least]
             is_clear = all(titles[at] not in ("", titles[found[0]]) for at in found[1:])
         elif asked == "all":
             is_clear = all(headers[at] == headers[found[0]] for at in found)
@@ -243,32 +220,23 @@ class _Layout:
         return [blocks[at] for at in found], [note] * (len(blocks) > 1)
 
     def end_of(self, block: _Block) -> int:
-        """Where the footer starts: below the last number, at a footnote or at words after an empty row."""
+        """Where the footer starts: below the last number, at a footnote or at a sentence."""
         last = block.stop - int(np.argmax(np.append(self.numbered[block.start : block.stop][::-1], True)))
         is_apart = False
         for row in range(last, min(block.stop, last + _MOST_ROWS)) if last > block.start else ():
-            cells = self.grid.row(row)
-            is_apart |= not any(cells)
-            if self.is_footnote(row) or (is_apart and _is_prose(" ".join(cells).split(), 2)):
+            is_apart |= not (line := " ".join(self.grid.row(row)).strip())
+            if is_footnote(line) or is_prose(line, 2 if is_apart else 3 if row in self.wordy else 9):
                 return row
         return block.stop
 
-    def remarks(self, block: _Block, end: int) -> list[int]:
-        """Comments, rules, repeated names, and a total that shares a cell with its label."""
-        grid, rows = self.grid, self.wordy[(block.start <= self.wordy) & (self.wordy < end)][:_MOST_ROWS]
-        found = {x for x in rows.tolist() if is_rule(grid.row(x)) or is_summary(" ".join(grid.row(x)))}
-        for heading in self.written(block.title_stop, block.start):
+    def remarks(self, start: int, end: int, header: list[int]) -> list[int]:
+        """Comments, rules and repeated names among the data."""
+        grid = self.grid
+        found = {*self.comments, *(row for row in self.wordy[:_MOST_ROWS].tolist() if is_rule(grid.row(row)))}
+        for heading in header:
             same = np.arange(len(grid)) if self.numbered[heading] else self.wordy
             for column in grid.columns:
                 labels, codes = column.take(same).labels
                 same = same[(labels == column.cell(heading))[codes]]
             found.update(same.tolist())
-        return sorted(row for row in found.union(self.comments) if block.start <= row < end)
-
-
-def _words(cells: Cells) -> int:
-    return sum(kind_of(cell) is Kind.TEXT and is_word(cell) for cell in cells)
-
-
-def _is_prose(words: Cells, fewest: int) -> bool:
-    return _words(words) >= max(fewest, len(words) // 2 + 1)
+        return sorted(row for row in found if start <= row < end)

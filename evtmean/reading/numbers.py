@@ -37,8 +37,9 @@ def numbers_of(column: Column, table: Table, settings: Settings) -> Numbers:
         values, unreadable, notes = plain, np.zeros(len(column), bool), []
     for word in settings.missing:
         with suppress(ValueError), np.errstate(over="ignore"):
-            # A code that was stored in single precision is not quite the one typed.
-            values = np.where(np.isin(values, [float(word), float(np.float32(word))]), np.nan, values)
+            # A code that was divided by 100, or stored in single precision, is not quite the one typed.
+            is_code = np.isclose(values, float(word), 1e-15, 0) | (values == np.float32(word))
+            values = np.where(is_code, np.nan, values)
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values, unreadable | infinite, notes
 
@@ -54,7 +55,8 @@ def _proven(columns: Iterable[Column]) -> str:
 def _plain_numbers(column: Column, settings: Settings) -> NDArray[np.float64] | None:
     """A short cut to the result of `_from_text`, for numbers as programs write them. None for any others."""
     proven, parts = _proven([column]), []
-    if column.numbers is not None or len(proven) > 1 or settings.decimal not in (None, proven):
+    is_coded = "," in "".join(settings.missing)
+    if column.numbers is not None or len(proven) > 1 or settings.decimal not in (None, proven) or is_coded:
         return None
     for chunk in filter(len, column.text.chunks):
         data, is_filled = bytes_of(chunk), pc.cast(pc.binary_length(chunk), pa.bool_())

@@ -3,11 +3,11 @@
 import operator
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TypedDict
 
 from evtmean.errors import InputError
 
+Name = str | int | None
 # A one-column file is split at a character that no one types.
 NO_DELIMITER = "\x1f"
 
@@ -18,62 +18,43 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 class ReadingOptions(TypedDict, total=False):
     """The keywords that `read_column` and `read_pair` share."""
 
-    sheet: str | int | None
+    sheet: Name
     header: int | None
     delimiter: str | None
     decimal: str | None
     encoding: str | None
     missing: str | float | Iterable[str | float] | None
     keep_totals: bool
+    drop_totals: bool
     where: str | Iterable[str] | None
-    table: str | int | None
+    table: Name
 
 
-@dataclass(frozen=True)
 class Settings:
     """The options, checked. ``columns`` has None for a column to be found; ``companions`` are by role."""
 
-    columns: tuple[str | None, ...]
-    companions: dict[str, str]
-    where: tuple[tuple[str, ...], ...]
-    table: str | None
-    sheet: str | None
-    header: int | None
-    delimiter: str | None
-    decimal: str | None
-    encoding: str | None
-    missing: frozenset[str]
-    keep_totals: bool
-
-
-def checked_settings(
-    columns: Iterable[str | int | None], companions: dict[str, str | int | None], options: ReadingOptions
-) -> Settings:
-    """Check the options, and spell each in one way."""
-    if unknown := options.keys() - ReadingOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    header, decimal, delimiter = options.get("header"), options.get("decimal"), options.get("delimiter")
-    if header is not None and operator.index(header) < 0:
-        raise InputError(f"--header is {header}: give a row counted from 1, or 0 if there is no header.")
-    if decimal is not None and decimal.lower() not in _DECIMALS:
-        raise InputError(f'--decimal is "{decimal}": give point or comma.')
-    if delimiter is not None:
-        delimiter = _DELIMITERS.get(delimiter.lower(), delimiter)
-        if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '".-\r\n\0':
-            raise InputError(f'--delimiter is "{delimiter}": give a mark such as ; or tab, space or none.')
-    return Settings(
-        columns=tuple(None if name is None else str(name) for name in columns),
-        companions={role: str(name) for role, name in companions.items() if name is not None},
-        where=tuple(map(_condition, _texts(options.get("where")))),
-        table=next(iter(_texts(options.get("table"))), None),
-        sheet=next(iter(_texts(options.get("sheet"))), None),
-        header=header,
-        delimiter=delimiter,
-        decimal=None if decimal is None else _DECIMALS[decimal.lower()],
-        encoding=options.get("encoding"),
-        missing=frozenset(text.strip().casefold() for text in _texts(options.get("missing"))),
-        keep_totals=options.get("keep_totals", False),
-    )
+    def __init__(self, columns: list[Name], roles: dict[str, Name], options: ReadingOptions) -> None:
+        if unknown := options.keys() - ReadingOptions.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        self.columns = [None if name is None else str(name) for name in columns]
+        self.companions = {role: str(name) for role, name in roles.items() if name is not None}
+        self.where = list(map(_condition, _texts(options.get("where"))))
+        self.table = next(iter(_texts(options.get("table"))), None)
+        self.sheet = next(iter(_texts(options.get("sheet"))), None)
+        self.missing = frozenset(text.strip().casefold() for text in _texts(options.get("missing")))
+        self.header, self.encoding = options.get("header"), options.get("encoding")
+        self.keep_totals, self.drop_totals = options.get("keep_totals"), options.get("drop_totals")
+        decimal, mark = options.get("decimal"), options.get("delimiter")
+        self.decimal = decimal and _DECIMALS.get(decimal.lower())
+        self.delimiter = mark and _DELIMITERS.get(mark.lower(), mark)
+        if self.header is not None and operator.index(self.header) < 0:
+            raise InputError(f"--header is {self.header}: give a row counted from 1, or 0 for no header.")
+        if decimal is not None and not self.decimal:
+            raise InputError(f'--decimal is "{decimal}": give point or comma.')
+        if mark is not None and not re.fullmatch(r"[\t\x01-\x08\x1c-!#-,/:-@[-`{-~]", self.delimiter or ""):
+            raise InputError(f'--delimiter is "{mark}": give a mark such as ; or tab, space or none.')
+        if self.keep_totals and self.drop_totals:
+            raise InputError("--keep-totals and --drop-totals contradict each other. Give one.")
 
 
 def _texts(given: object) -> list[str]:

@@ -42,6 +42,10 @@ def check_size(size: int, limit: int, unit: str) -> None:
         raise InputError(f"it is too large: the limit is {limit:,} {unit}. Save the one column by itself.")
 
 
+def check_bytes(size: int) -> None:
+    check_size(size, MAX_BYTES, "bytes, unpacked")
+
+
 def check_cells(cells: int, written: int = MAX_CELLS) -> None:
     """Refuse too many cells, or a rectangle that a few ``written`` ones would stretch with empty ones."""
     check_size(cells, MAX_CELLS, "cells")
@@ -53,10 +57,7 @@ def load_bytes(source: Source) -> bytes:
     data = _read_path(Path(source)) if isinstance(source, str | os.PathLike) else _read_stream(source)
     try:
         for _ in range(_MAX_LAYERS):
-            stream = _unpacked(data)
-            if stream is None:
-                break
-            with stream:
+            if stream := _unpacked(data):
                 data = _read_stream(stream, hold=_HELD_BYTES)
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
         raise InputError(f"it cannot be unpacked ({error}). Copy or save it again.") from error
@@ -66,14 +67,12 @@ def load_bytes(source: Source) -> bytes:
 def _read_path(path: Path) -> bytes:
     try:
         if path.is_file():
-            check_size(path.stat().st_size, MAX_BYTES, "bytes, unpacked")
+            check_bytes(path.stat().st_size)
             return path.read_bytes()
         with path.open("rb") as pipe:
             return _read_stream(pipe)
     except FileNotFoundError:
-        raise InputError(
-            "there is no such file. Give a file, - for standard input, or one of danish, bmw, aids."
-        ) from None
+        raise InputError("there is no such file. Give a file, - for a pipe, or danish, bmw, aids.") from None
     except OSError as error:
         raise InputError(f"it cannot be read ({error.strerror}). Give a file that you may read.") from error
 
@@ -82,7 +81,7 @@ def _read_stream(stream: IO[bytes] | IO[str], hold: int = MAX_BYTES) -> bytes:
     """A stream longer than ``hold`` is measured and then read again, so that refusing needs no memory."""
     held, size = io.BytesIO(), 0
     while block := stream.read(_BLOCK):
-        check_size(size := size + len(block), MAX_BYTES, "bytes, unpacked")
+        check_bytes(size := size + len(block))
         if size <= hold:
             held.write(block.encode(errors="surrogateescape") if isinstance(block, str) else block)
     if size > hold:
@@ -99,7 +98,7 @@ def _unpacked(data: bytes) -> Any:
     if not data.startswith(b"PK\x03\x04"):
         return None
     archive = zipfile.ZipFile(io.BytesIO(data))
-    check_size(sum(member.file_size for member in archive.infolist()), MAX_BYTES, "bytes, unpacked")
+    check_bytes(sum(member.file_size for member in archive.infolist()))
     names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
     # Workbooks and .npz files are zip archives too.
     if {"[Content_Types].xml", "mimetype"} & set(names) or all(name.endswith(".npy") for name in names):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ class Column:
     text: Any = None
     numbers: NDArray[np.float64] | None = None
     holds_row_names: bool = False
-    value_labels: Mapping[float, str] = field(default_factory=dict)
+    value_labels: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.text if self.numbers is None else self.numbers)
@@ -60,6 +61,12 @@ class Column:
         return [self.cell(row) for row in (*range(min(len(self), _SAMPLE_SIZE)), *spread)]
 
     @cached_property
+    def has_letters(self) -> bool:
+        """Whether any cell may hold a word. It is quick to see that dates and numbers do not."""
+        chunks = self.text.chunks if self.text else ()
+        return any(np.frombuffer(bytes_of(chunk), np.uint8).max(initial=0) >= ord("A") for chunk in chunks)
+
+    @cached_property
     def is_numeric(self) -> bool:
         """Whether the sample holds more numbers than text."""
         kinds = list(map(kind_of, self.sample))
@@ -71,7 +78,7 @@ class Column:
         text = self.text
         if self.numbers is not None:
             distinct, codes = np.unique(self.numbers, return_inverse=True)
-            typed = [self.value_labels.get(number) or as_text(number) for number in distinct.tolist()]
+            typed = [as_text(number) for number in distinct.tolist()]
             stored = pa.chunked_array([typed], pa.string()).take(codes)
             text = stored if text is None else pc.if_else(pc.equal(text, ""), stored, text)
         encoded = pc.utf8_trim(text, SPACES).combine_chunks().dictionary_encode()
@@ -96,9 +103,8 @@ class Column:
             else:
                 found.append(shapes_of(pa.chunked_array([chunk])).kinds())
         kinds = np.concatenate(found or [np.zeros(len(rows), np.int8)])
-        return (
-            kinds if part.numbers is None else np.where(np.isnan(part.numbers), kinds, np.int8(Kind.NUMBER))
-        )
+        kinds[[] if part.numbers is None else ~np.isnan(part.numbers)] = Kind.NUMBER
+        return kinds
 
 
 @dataclass(frozen=True)
@@ -140,16 +146,13 @@ class Table:
 
     def named(self, header: Sequence[Cells]) -> "Table":
         """The table with the names in these rows."""
-        names = (
-            tuple(filter(None, (row[at] for row in header if at < len(row))))
-            for at in range(len(self.columns))
-        )
-        return replace(self, columns=tuple(replace(column, names=next(names)) for column in self.columns))
+        names = [tuple(filter(None, each)) for each in zip_longest([""] * len(self.columns), *header)]
+        return replace(self, columns=tuple(replace(x, names=names[x.position]) for x in self.columns))
 
-    def blank(self, rows: Rows, apart_from: Sequence[Column] = ()) -> Rows:
-        """Those of the rows that hold nothing, perhaps apart from some columns."""
+    def blank(self, rows: Rows) -> Rows:
+        """Those of the rows that hold nothing."""
         for column in self.columns:
-            rows = rows if column in apart_from else rows[column.kinds(rows) == Kind.EMPTY]
+            rows = rows[column.kinds(rows) == Kind.EMPTY]
         return rows
 
 

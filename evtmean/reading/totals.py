@@ -1,36 +1,41 @@
 """Rows that sum up others. Taken as a loss, a total is the largest one, and decides the answer.
 
-A label only raises the question: a row is left out if it adds up. Where sums cannot tell, the user is asked.
+A row is suspected for its label, its key or its size, and is left out if it adds up. If it does not, the
+user is asked where it holds the largest value, and is told otherwise.
 """
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from evtmean.arrays import Floats
 from evtmean.errors import InputError
-from evtmean.reading.cells import SPACES
-from evtmean.reading.numbers import numbers_of
+from evtmean.reading.numbers import Numbers, numbers_of
 from evtmean.reading.settings import Settings
-from evtmean.reading.shapes import bytes_of
 from evtmean.reading.table import Column, Mask, Rows, Table
 from evtmean.reading.words import listed, quoted
 
-Values = NDArray[np.float64]
-
 _TOTAL = (
-    r"(?:grand |sub[- ]?|sous-|zwischen|gesamt)?(?:total[est]?|totaal|sum|summe|summa|somme|som|suma|soma)"
-    r"|gesamt|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ|∑"
-    r"|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
+    r"(?:grand |sub[- ]?|sous-|zwischen|gesamt)?(?:total[est]?|totaal|sum|summe|summa|somme|suma|soma)|gesamt"
+    r"|(?-i:[Ss]om)|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ"
+    r"|∑|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
 )
-_PLAIN = rf"{_TOTAL}|all|overall|world"
-_STATISTICS: dict[str, Callable[[Values], Any]] = {
+# Wholes overlap in tables of countries, so that no sum can prove them.
+_WHOLE = (
+    r"(?:(?:north|south|east|west|central|middle|latin|sub-saharan|other|&|and)[\w-]* )*"
+    r"(?:asia|africa|europe|americas?|oceania|caribbean|middle east)"
+    r"(?:(?:,| [(&-]| and|.pacific| eastern| western).*)?"
+    r"|(?:world|global|welt|monde|mundo|oecd|opec|ida|ibrd|g7|g20)(?: total| only| blend| members| ?[(&-].*)?"
+    r"|(?:.*,)?(?:eu|eu-?2[78].*|ea19|ea20)|(?:euro area|european union|fragile and|arab world|both sexes).*"
+    r"|(?:.*(?:low|middle|high)[ -]income|.* dividend|.* countries|.* regions|.*small states)(?: ?[(:].*)?"
+)
+_STATISTICS: dict[str, Callable[[Floats], Any]] = {
     "mean|average|avg|mittelwert|durchschnitt|moyenne|gennemsnit|all|overall": np.mean,
     "median": np.median,
     "max|maximum|min|minimum": lambda x: [x.max(), x.min()],
@@ -38,20 +43,14 @@ _STATISTICS: dict[str, Callable[[Values], Any]] = {
     r"sd|std|std\.? ?dev|stdev|standard deviation": lambda x: [x.std(), x.std(ddof=1)],
     "variance": lambda x: [x.var(), x.var(ddof=1)],
 }
-_SUMMARY = rf"[\s*(]*(?:{_PLAIN}|{'|'.join(_STATISTICS)})[\s*:.=)]*"
+_SUMMARY = rf"[\s*(]*(?:{_TOTAL}|{'|'.join(_STATISTICS)})[\s*:.=)]*"
+_PLAIN = re.compile(rf"(?i)\W*(?:{_TOTAL}|all|overall|{_WHOLE})\W*")
 # "Total 1984" and "1984 Total" may be totals; "Total loss" may be a kind of claim. The sums tell.
-_LABEL = rf"(?i)^(?:{_SUMMARY}|[\s*]*(?:{_TOTAL})[\s:(].*|.* (?:{_TOTAL})[\s*:]*)$"
-# Wholes that overlap, as in tables of countries. No sum can prove them.
-_WHOLE = re.compile(
-    r"(?i)(world|global|all \w.*|both sexes|(?!south africa)([\w-]+ )?(asia|africa|europe|america|oceania))"
-    r"( total| [(&].*)?|.*(income|dividend|countries|small states)|(eu|euro|european|oecd|ida|ibrd)\b.*"
-)
-_ROUNDING = 1e-3
+_LABEL = rf"{_SUMMARY}|world|[\s*]*(?:{_TOTAL}|all)[\s:(].*|.* (?:{_TOTAL})[\s*:]*"
+_EXACT, _ROUNDING, _STALE = 1e-9, 1e-3, 0.2
 _FEWEST_SUMMED = 5
 _STANDS_OUT = 2.5
-_FEW = 12
-# In the World Bank's tables, whose wholes overlap most, the world is a tenth of the sum of all rows.
-_MOST_WHOLES = 20
+_FEW, _MANY = 12, 1000
 
 
 def is_summary(text: str) -> bool:
@@ -61,177 +60,182 @@ def is_summary(text: str) -> bool:
 
 @np.errstate(all="ignore")
 def find_totals(
-    table: Table, chosen: Sequence[Column], values: Values, settings: Settings
+    table: Table, chosen: list[Column], numbers: Numbers, settings: Settings
 ) -> tuple[list[int], list[str]]:
-    """The rows that are not data, and notes. ``values`` is NaN in rows that hold no number."""
-    others = [column for column in table.columns if column not in chosen]
-    labels = _labels(others)
-    totals = {row for row in labels if np.isnan(values[row]) and is_summary(labels[row])}
-    totals |= _adding_up(labels, values)
-    plain = {row for row in labels if re.fullmatch(rf"\W*(?:{_PLAIN})\W*", labels[row])}
-    # In a column of rates a total is no sum, but a column beside it may show what the row is.
-    for column in [column for column in others if plain - totals and column.is_numeric][:_FEW]:
-        with suppress(InputError):
-            totals |= plain & _adding_up(labels, numbers_of(column, table, settings)[0])
-    values = values.copy()
-    values[list(totals)] = np.nan
-    # Subtotals without a label have nothing beside them, or in a single column a gap below.
+    """The rows that are not data, and notes."""
+    (values, unreadable, _), others = numbers, [column for column in table.columns if column not in chosen]
     rows = np.flatnonzero(~np.isnan(values))
-    bare = table.blank(rows, chosen) if others else rows[np.append(np.isnan(values[1:]), True)[rows]]
-    is_telling = len(bare) < len(rows) / 3 and (len(bare) > 1 or (others and _largest(values) in bare))
-    totals |= _adding_up(dict.fromkeys(bare.tolist(), ""), values) if is_telling else set()
-    values[list(totals)] = np.nan
-    while found := _sum_of_the_others(values, others) or _aggregate(values, table, others, settings):
-        values[found] = np.nan
-        totals.update(found)
-    largest = _largest(values)
-    if _is_set_apart(largest, values, table, chosen) or _is_large(largest, values, labels):
+    labels = dict.fromkeys(_odd_rows(rows, values, table, others), "")
+    labels.update(label for column in others if column.has_letters for label in _labels(column))
+    labels |= {row: x for row in np.flatnonzero(unreadable)[:_MANY] if is_summary(x := chosen[0].cell(row))}
+    suspects = _looking_like_totals(labels, rows, len(table), others)
+    totals = {row for row in labels if np.isnan(values[row]) and is_summary(labels[row])}
+    found = _adding_up(labels, values) | (suspects if settings.drop_totals else set())
+    # In a column of rates a total is no sum, but a column beside it may show what the row is.
+    for column in [column for column in others if suspects - found and column.is_numeric][:_FEW]:
+        with suppress(InputError):
+            found |= suspects & _adding_up(labels, numbers_of(column, table, settings)[0])
+    rest, is_proven = values, True
+    while is_proven:
+        if found:
+            totals, rest = totals | found, rest.copy()
+            rest[list(found)] = np.nan
+            rows = rows[~np.isnan(rest[rows])]
+        suspect = _sum_of_the_rest(rows, rest, others) or _sum_of_peers(rest, others)
+        found, is_proven = suspect or (set(), False)
+    kept, largest = sorted(row for row in suspects if not np.isnan(rest[row])), _largest(rest)
+    # A firm named Total is a smaller part of the column than a total is.
+    is_firm = labels.get(largest) and not re.fullmatch(f"(?i){_WHOLE}", labels[largest])
+    is_named = largest in kept and not (is_firm and 3 * np.abs(rest[kept]).sum() < np.nansum(np.abs(rest)))
+    names = listed(map(quoted, sorted({labels[row] for row in suspects} - {""})), 60)
+    if found or is_named or _sums_a_run(largest, rest):
         raise InputError(
             f"{table.quote([largest])} holds the largest value and may be a total, though it is not the sum "
-            "of all the others. Drop totals with --where COLUMN!=VALUE, or give --keep-totals if it is data."
+            f"of all the others. {f'--drop-totals drops {names}. ' * bool(kept and names)}Drop any rows with "
+            "--where COLUMN!=VALUE, or give --keep-totals if they are data."
         )
-    below = rows[rows > max(totals)].tolist() if totals and not labels else []
+    below = rows[np.searchsorted(rows, first := min(totals, default=len(rest))) :][:_FEW].tolist()
+    is_foot = 0 < len(below) < _FEWEST_SUMMED and _agree(values[first], [np.nansum(rest[:first])])
     notes = {
         "Left out as a total or summary: {}. --keep-totals keeps it.": sorted(totals),
-        "Kept as data, though it stands below that total: {}.": below if len(below) < _FEWEST_SUMMED else [],
-        "Kept as data, since it is not a sum, despite its label: {}.": sorted(plain - totals),
+        "Kept as data, though it stands below that total: {}.": below if is_foot else [],
+        "Kept as data, since it only looks like a total: {}. --drop-totals drops it.": kept,
     }
-    return list(totals), [note.format(table.quote(rows)) for note, rows in notes.items() if rows]
+    said = [note.format(table.quote(rows)) for note, rows in notes.items() if rows]
+    return list(totals), said + [f"--drop-totals dropped {names}."] * bool(settings.drop_totals and names)
 
 
 def _agree(amount: Any, totals: Any, tolerance: float = _ROUNDING) -> Any:
     return (amount != 0) & (np.abs(amount - np.asarray(totals)) <= tolerance * np.abs(amount)).any(axis=0)
 
 
-def _largest(values: Values) -> int:
+def _largest(values: Floats) -> int:
     return int(np.argmax(values == max(np.fmax.reduce(values), np.fmin.reduce(values), key=abs)))
 
 
-def _labels(columns: Sequence[Column]) -> dict[int, str]:
-    """Each row with a cell that may name a total, and that cell."""
-    labels: dict[int, str] = {}
-    for column in columns:
-        # Most chunks of dates and numbers hold no letter at all.
-        chunks = column.text.chunks if column.text else ()
-        if lettered := [x for x in chunks if np.frombuffer(bytes_of(x), "u1").max(initial=0) >= ord("A")]:
-            distinct = pc.unique(pa.chunked_array(lettered))
-            found = distinct.filter(pc.match_substring_regex(distinct, _LABEL))
-            # SOM or MAX among other codes names no total.
-            if np.mean([len(cell) <= 4 and cell.isupper() for cell in column.sample]) > 0.5:
-                found = found.filter(pc.invert(pc.match_substring_regex(found, "^[A-Z]{1,4}$")))
-            rows = np.flatnonzero(pc.is_in(column.text, found)) if len(found) else np.empty(0, np.intp)
-            # What most rows say, such as "Population, total", sets none apart.
-            if 0 < len(rows) <= max(_FEW * (len(found) > 1), len(column) / 2):
-                labels.update(zip(rows.tolist(), column.text.take(rows).to_pylist(), strict=True))
-    return {row: labels[row].strip(SPACES).casefold() for row in sorted(labels)}
+def _labels(column: Column) -> Iterator[tuple[int, str]]:
+    """The cells that may name a total, with their rows."""
+    distinct = pc.unique(column.text)
+    for words in (_LABEL, _WHOLE):
+        found = distinct.filter(pc.match_substring_regex(distinct, rf"(?i)^\s*(?:{words})\s*$"))
+        found = found.filter(pc.not_equal(pc.utf8_lower(found), "south africa"))
+        rows = np.flatnonzero(pc.is_in(column.text, found)).tolist() if len(found) else []
+        # What most rows say, such as "Population, total", sets none apart.
+        if len(rows) <= max(_FEW * (len(found) > 1 and words is _LABEL), len(column) / 2):
+            yield from ((row, column.cell(row)) for row in rows)
 
 
-def _adding_up(labels: dict[int, str], values: Values) -> set[int]:
-    """The labelled rows that are the sum of a run or of all, or the statistic that their label names."""
-    if not labels:
+def _odd_rows(rows: Rows, values: Floats, table: Table, others: list[Column]) -> list[int]:
+    """A last row set apart, or the few rows that lack the others' key or date, or that end a paragraph."""
+    odd = rows[:0] if others else rows[np.append(np.isnan(values[1:]), True)[rows]]
+    for key in others[:1]:
+        usual = r"\d" if np.mean([any(map(str.isdigit, cell)) for cell in key.sample]) > 0.5 else "."
+        if not all(re.search(usual, key.cell(row)) for row in (*rows[:1], *rows[-1:], _largest(values))):
+            cells, codes = key.take(rows).labels
+            odd = rows[np.array([not re.search(usual, cell) for cell in cells], bool)[codes]]
+    gaps = table.blank(np.arange(rows[-100:][0], rows[-1])) if len(rows) > _FEWEST_SUMMED else rows[:0]
+    if len(odd) <= 2 and len(gaps) == 1 and gaps[0] + 1 == rows[-1]:
+        return [rows[-1]]
+    return list(odd) if (not others) < len(odd) < min(_MANY, len(rows) / 3) else []
+
+
+def _looking_like_totals(labels: dict[int, str], rows: Rows, size: int, others: list[Column]) -> set[int]:
+    """The rows with a label of their own at an end, or labelled plainly and once for each year or such."""
+    counts = Counter(labels.values())
+    ends = {row for row in (*rows[:1], *rows[-1:]) if row in labels and counts[labels[row]] == 1}
+    plain, own = {row for row in labels if _PLAIN.fullmatch(labels[row])}, np.zeros(size, bool)
+    own[list(plain)] = True
+    groups = _peer_groups(own, ~own, others if len(plain) > 1 else [])
+    is_category = 2 * len({(labels[row], groups[row]) for row in plain}) <= len(plain)
+    return ends if is_category else ends | plain
+
+
+def _adding_up(labels: dict[int, str], values: Floats) -> set[int]:
+    """The labelled rows that are the sum of the rows up to another label or an end, or their statistic."""
+    if not (rows := [row for row in sorted(labels) if not np.isnan(values[row])]):
         return set()
-    rows, data, counts = list(labels), values.copy(), Counter(labels.values())
+    data, counts = values.copy(), Counter(labels.values())
     data[rows] = np.nan
-    here = np.array([np.nancumsum(data), np.cumsum(~np.isnan(data))])[:, [*rows, -1]]
-    runs = np.diff(here, prepend=0)
-    sums, sizes = np.stack(np.broadcast_arrays(runs[:, :-1], runs[:, 1:], here[:, :-1], here[:, -1:]), axis=1)
-    # To equal a single row, as its year may, proves nothing unless other totals sum several.
-    is_sum = _agree(values[rows], sums) & _agree(values[rows], sums * (sizes > 1)).any()
+    running = np.pad(np.array([np.nancumsum(data), np.cumsum(~np.isnan(data))])[:, [*rows, -1]], ((0,), (1,)))
+    here, every = np.arange(1, len(rows) + 1), len(rows) + 1
+    is_sum, sums_several = np.zeros(len(rows), bool), False
+    reaches = (*range(1, _FEW + 2), every)
+    for up, down in (*((x, 0) for x in reaches), *((0, x) for x in reaches), (every, every)):
+        sums, sizes = running[:, np.minimum(here + down, every)] - running[:, np.maximum(here - up, 0)]
+        is_sum |= (agrees := _agree(values[rows], [sums]))
+        # To equal a single row, as its year may, proves nothing unless other totals sum several.
+        sums_several |= (agrees & (sizes > 1)).any()
+    is_sum &= sums_several
+    data = data[: rows[0]] if 2 * rows[0] > len(data) else data
     data = data[~np.isnan(data)]
-    for at, label in enumerate(labels.values()):
-        for words, statistic in _STATISTICS.items() if counts[label] == 1 < len(data) else ():
-            if re.fullmatch(rf"\W*(?:{words})\W*", label):
+    for at, row in enumerate(rows):
+        for words, statistic in _STATISTICS.items() if counts[labels[row]] == 1 < len(data) else ():
+            if re.fullmatch(rf"(?i)\W*(?:{words})\W*", labels[row]):
                 rounded = [np.round(statistic(data), places) for places in (0, 1, 2, 3, 12)]
-                is_sum[at] |= _agree(values[rows[at]], np.ravel(rounded))
-    # A label that mostly fails to add up is a category, such as total against partial.
-    hits = Counter(labels[row] for row in np.compress(is_sum, rows))
-    return {int(row) for row in np.compress(is_sum, rows) if 2 * hits[labels[row]] > counts[labels[row]]}
+                is_sum[at] |= _agree(values[row], np.ravel(rounded))
+    # Among many rows some add up by chance, so most of a kind must.
+    kinds = {row: x if counts[x := labels[row]] > 1 or is_summary(x) else None for row in rows}
+    hits, tried = Counter(map(kinds.get, compress(rows, is_sum))), Counter(kinds.values())
+    return {row for row in compress(rows, is_sum) if 2 * hits[kinds[row]] > tried[kinds[row]]}
 
 
-def _sum_of_the_others(values: Values, others: list[Column]) -> list[int]:
-    """The largest, last or first row, if it is the sum of all the rest, or of all but a few beyond it."""
-    rows = np.flatnonzero(~np.isnan(values))
-    if (count := len(rows)) <= _FEWEST_SUMMED:
-        return []
-    data = values if count == len(values) else values[rows]
-    whole, largest = data.sum(), _largest(data)
-    for at in (largest, count - 1, 0):
-        beyond = [x.sum() for x in (data[:at], data[at + 1 :]) if len(x) < min(_FEW, count - _FEWEST_SUMMED)]
-        sums = whole - data[at] - np.array([0, *beyond])
-        if _agree(data[at], sums):
-            # A total that was rounded is told from chance by standing out, at an end, with no date or code.
-            lead = abs(data[at]) / np.abs(np.delete(data, at)).max()
-            is_varied = len(np.unique(data[:1000])) > min(count, 1000) / 2
-            is_keyed = any(re.search(r"\d", column.cell(rows[at])) for column in others[:1])
-            stands_out = lead > _STANDS_OUT and at in (0, count - 1) and not is_keyed
-            is_telling = lead > 1 or (lead < 1 and is_varied and not is_keyed)
-            if stands_out or (is_telling and _agree(data[at], sums, 1e-9)):
-                return [int(rows[at])]
-    return []
+def _sum_of_the_rest(rows: Rows, values: Floats, others: list[Column]) -> tuple[set[int], bool] | None:
+    """The largest, last or first row, if it is near the sum of all the rest; and whether that proves it."""
+    data = values if len(rows) == len(values) else values[rows]
+    for at in (_largest(data), last := len(data) - 1, 0) if np.count_nonzero(data) > _FEWEST_SUMMED else ():
+        beyond = [x.sum() for x in (data[:at], data[at + 1 :]) if len(x) < min(_FEW, last - _FEWEST_SUMMED)]
+        error = np.abs((data.sum() - np.array([0, *beyond])) / data[at] - 2).min()
+        if not error < _STALE:
+            continue
+        lead = abs(data[at]) / np.abs(np.delete(data, at)).max()
+        is_unkeyed = not any(re.search(r"\d", column.cell(rows[at])) for column in others[:1])
+        is_varied = len(np.unique(data[:_MANY])) > len(data[:_MANY]) / 2
+        if error < _EXACT and (lead > 1 or (lead < 1 and is_varied and is_unkeyed)):
+            return {rows[at]}, True
+        # A total that was rounded, or has gone stale, is told from chance by standing out at the end.
+        # But sorted or few data often end near their sum.
+        is_by_chance = last < 20 or (np.diff(np.abs(data)) >= 0).all()
+        tolerance = (0.003 if is_by_chance else _STALE) if at == last else _ROUNDING * is_unkeyed
+        if lead > _STANDS_OUT and error < tolerance and (others or at in (0, last)):
+            return {rows[at]}, error < _ROUNDING and is_unkeyed and at in (0, last)
+    return None
 
 
-def _aggregate(values: Values, table: Table, others: list[Column], settings: Settings) -> list[int]:
-    """The rows that share the largest one's label, if each is the sum of its peers, as World is each year."""
-    row, present, least = _largest(values), ~np.isnan(values), abs(np.nansum(values)) / _MOST_WHOLES
-    for column in (column for column in others if column.text and not column.is_numeric):
+def _sum_of_peers(values: Floats, others: list[Column]) -> tuple[set[int], bool] | None:
+    """The rows with the largest one's label, if each is near the sum of its peers, as World is each year."""
+    row, present = _largest(values), ~np.isnan(values)
+    for column in (column for column in others if column.text and len(others) > 1):
         own = present & np.asarray(pc.equal(column.text, column.text[row]))
         rest = present & ~own
-        # A whole has two parts or more.
-        if abs(values[own].sum()) < least or not 0 < np.count_nonzero(own) <= 0.6 * np.count_nonzero(rest):
+        # A whole has two parts or more, which are listed at three levels at most.
+        if not 1 < own.sum() <= 0.6 * rest.sum() or 4 * abs(values[own].sum()) < abs(values[rest].sum()):
             continue
-        (names, codes), label = column.labels, column.cell(row)
-        groups = _peer_groups(own, rest, others)
-        if len(np.unique(groups[own])) < own.sum():
-            continue
+        groups = _peer_groups(own, rest, [other for other in others if other is not column])
         sums, peers = (np.bincount(groups, each)[groups[own]] for each in (np.where(rest, values, 0), rest))
         ratios = (sums / values[own])[(peers > 1) & (values[own] != 0)]
-        # Parts listed at two levels, such as regions and their states, add up to twice the whole.
-        levels = max(1, np.round(np.median(ratios))) if len(ratios) > 1 else np.inf
-        error = np.quantile(np.abs(ratios / levels - 1), 0.7) if len(ratios) > 1 else 1
-        if error < _ROUNDING and levels == 1:
-            return [int(row) for row in np.flatnonzero(own)]
-        wholes = [name for name in names[np.unique(codes[present])] if _WHOLE.fullmatch(name)]
-        is_named = label in wholes and 2 * len(wholes) < len(names)
-        is_near = error < (0.05 if levels == 1 and len(ratios) > 2 else _ROUNDING)
-        if (is_named or is_near) and settings.companions.get("by") not in column.names:
-            suspects = listed(map(quoted, dict.fromkeys([label, *wholes])), 60)
-            raise InputError(
-                f"{table.quote([row])} holds the largest value, and rows labelled {suspects} may sum up "
-                f'others. Drop them by --where "{column.name}!={label}" or the like, or give --keep-totals.'
-            )
-    return []
+        if len(ratios) > 1 and len(np.unique(groups[own])) == own.sum():
+            # Parts listed at two levels, such as regions and their states, add up to twice the whole.
+            levels = np.clip(np.round(np.median(ratios)), 1, peers.max() // 2)
+            error = np.quantile(np.abs(ratios / levels - 1), 0.7)
+            if error < (0.05 if levels == 1 and len(ratios) > 2 else _ROUNDING):
+                return set(np.flatnonzero(own).tolist()), levels == 1 and error < _ROUNDING
+    return None
 
 
 def _peer_groups(own: Mask, rest: Mask, columns: list[Column]) -> Rows:
     """Number the rows by their cells in the columns, such as a year, where the two sets mostly meet."""
     groups = np.zeros(len(own), np.intp)
     for labels, codes in (column.labels for column in columns):
-        is_shared = np.isin(codes, np.intersect1d(codes[own], codes[rest])) & (labels != "")[codes]
-        if min(is_shared[own].mean(), is_shared[rest].mean()) > 0.5:
+        ours, theirs = (np.bincount(codes[rows], minlength=len(labels)) for rows in (own, rest))
+        is_shared = (ours > 0) & (theirs > 0) & (labels != "")
+        if all(2 * counts[is_shared].sum() > counts.sum() for counts in (ours, theirs)):
             groups = np.unique(groups * len(labels) + codes, return_inverse=True)[1]
     return groups
 
 
-def _is_large(row: int, values: Values, labels: dict[int, str]) -> bool:
-    """Whether the few rows with this one's label, a plain one or at an end, are half as much as the rest."""
-    own, rows = [at for at in labels if labels[at] == labels.get(row)], np.flatnonzero(~np.isnan(values))
-    is_telling = 0 < len(own) <= 0.4 * len(rows) and (is_summary(labels[row]) or row in rows[[0, -1]])
-    return bool(is_telling and 3 * abs(np.nansum(values[own])) > np.nansum(np.abs(values)))
-
-
-def _is_set_apart(row: int, values: Values, table: Table, chosen: Sequence[Column]) -> bool:
-    """Whether the largest value sums the rows next to it, or is last and near the sum, or last and odd."""
-    amount, above, below = values[row], values[:row], values[row + 1 :]
+def _sums_a_run(row: int, values: Floats) -> bool:
+    """Whether a value is exactly the sum of the rows next to it, as a state is of its counties."""
+    amount, digits = values[row], int(re.sub(r"e.*|\D", "", f"{values[row]:.7e}").rstrip("0") or 0)
     # The more rows a run has for the digits of its sum, the likelier a match by chance.
-    longest = int(re.sub(r"e.*|\D", "", f"{amount:.7e}").rstrip("0") or 0) // 10_000
-    if any(_agree(amount, np.nancumsum(run[:longest])[2:], 1e-12) for run in (below, above[::-1])):
-        return True
-    if not np.isnan(below).all() or len(above := above[~np.isnan(above)]) < _FEWEST_SUMMED:
-        return False
-    # A total goes stale when rows are added or removed. But sorted or few data often end near their sum.
-    tolerance = 0.003 if (np.diff(np.abs(above)) >= 0).all() or len(above) < 20 else 0.2
-    if abs(amount) > _STANDS_OUT * np.abs(above).max() and _agree(amount, [above.sum()], tolerance):
-        return True
-    rows = np.arange(max(0, row - 100), row + 1)
-    uncoded = [at for at in rows[~np.isnan(values[rows])] if not re.search(r"\d", table.columns[0].cell(at))]
-    return [row] in (list(table.blank(rows) + 1), list(table.blank(rows, chosen)), uncoded)
+    runs = (run[: min(digits // 2000, _MANY)] for run in (values[row + 1 :], values[:row][::-1]))
+    return any(_agree(amount, np.nancumsum(run)[1:], 1e-12) for run in runs)

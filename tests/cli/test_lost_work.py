@@ -1,13 +1,14 @@
 import csv
 import os
-import resource
-import signal
 import stat
 import subprocess
 import sys
+from contextlib import redirect_stdout
+from unittest.mock import Mock
 
 import pytest
 
+from evtmean.cli import main
 from evtmean.errors import InputError
 from evtmean.files import check_outputs, write_whole
 
@@ -30,27 +31,22 @@ def test_a_closed_pipe_costs_no_file(tmp_path):
 
 @pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs a device that is always full")
 @pytest.mark.parametrize("command", ["mean danish --method sample", "tail danish --path", "mean --help"])
-def test_a_full_disk_gives_one_line(command):
-    with open("/dev/full", "w") as full:  # noqa: PTH123
-        done = start(*command.split(), stdout=full)
-    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
-    assert b"No space left" in done.stderr
+def test_a_full_disk_gives_one_line(command, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["evtmean", *command.split()])
+    with open("/dev/full", "w") as full, redirect_stdout(full), pytest.raises(SystemExit) as ended:  # noqa: PTH123
+        main()
+    assert ended.value.code == 2
+    assert capsys.readouterr().err == "Error: the output was cut short: No space left on device.\n"
 
 
-def test_a_file_that_does_not_fit_costs_neither_the_earlier_one_nor_the_others(tmp_path):
-    def small_files():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
-
-    (plot := tmp_path / "a.png").write_text("earlier")
-    done = start(*STUDY, "--plot", plot, "--csv", tmp_path / "a.csv", preexec_fn=small_files)
-    assert done.returncode == 2
-    assert done.stderr.decode().splitlines()[-1].startswith(f"Error: cannot write {plot}")
-    assert b"median" in done.stdout
-    assert (plot.read_text(), sorted(each.name for each in tmp_path.iterdir())) == (
-        "earlier",
-        ["a.csv", "a.png"],
-    )
+def test_a_file_that_does_not_fit_costs_neither_the_earlier_one_nor_the_others(run, tmp_path, monkeypatch):
+    (table := tmp_path / "a.csv").write_text("earlier")
+    monkeypatch.setattr(os, "fsync", Mock(side_effect=[OSError(28, "No space left on device"), None]))
+    done = run(*STUDY, "--csv", table, "--latex", tmp_path / "a.tex", status=2)
+    assert done.stderr.splitlines()[-1].startswith(f"Error: cannot write {table}: No space")
+    assert "median" in done.stdout
+    assert table.read_text() == "earlier"
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["a.csv", "a.tex"]
 
 
 def test_a_file_keeps_its_mode_and_a_link_stays_a_link(tmp_path):

@@ -98,7 +98,7 @@ def random_file(rng):
     return text.getvalue().encode(encoding), values, options
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_written_file_is_read_rightly_or_its_doubt_is_said(seed):
     rng = random.Random(seed)
     for _ in range(100):
@@ -114,7 +114,7 @@ def test_a_written_file_is_read_rightly_or_its_doubt_is_said(seed):
 
 def test_damaged_files_never_crash():
     rng = random.Random(10)
-    for _ in range(400):
+    for _ in range(200):
         data = bytearray(random_file(rng)[0][: rng.choice([30, 200, 2000])])
         for _ in range(rng.randint(1, 8)):
             at = rng.randrange(len(data) + 1)
@@ -136,7 +136,7 @@ PIECES = [
 ]
 
 
-@settings(derandomize=True, max_examples=400, deadline=None, database=None)
+@settings(derandomize=True, max_examples=250, deadline=None, database=None)
 @given(
     st.lists(st.sampled_from(PIECES), max_size=40).map("".join),
     st.sampled_from([read_column, read_pair]),

@@ -12,6 +12,9 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
+from evtmean.errors import InputError
+from evtmean.reading import read_column, source
+
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
 
 # Each file would need several gigabytes. The caps are counted from what the libraries take to load.
@@ -32,20 +35,26 @@ for path in sys.argv[1:]:
 """
 
 
-def feather():
-    file, batch = io.BytesIO(), pa.record_batch({"x": np.zeros(10**7, np.int8)})
+def feather(values, batches):
+    file, batch = io.BytesIO(), pa.record_batch({"x": values})
     with pa.ipc.new_file(file, batch.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as writer:
-        for _ in range(60):
+        for _ in range(batches):
             writer.write(batch)
     return file.getvalue()
 
 
-def parquet():
-    file, table = io.BytesIO(), pa.table({"x": pa.nulls(10**8)})
-    with pyarrow.parquet.ParquetWriter(file, table.schema) as writer:
-        for _ in range(6):
-            writer.write(table)
+def parquet(values):
+    file = io.BytesIO()
+    pyarrow.parquet.write_table(pa.table({"x": values}), file, store_schema=False)
     return file.getvalue()
+
+
+def one_list(length):
+    return pa.ListArray.from_arrays([0, length], np.zeros(length, np.int64))
+
+
+def long_texts():
+    return pa.DictionaryArray.from_arrays(np.zeros(10**5, np.int8), ["a" * 10**5])
 
 
 def r_sequence(length):
@@ -60,8 +69,9 @@ def wide_array():
 
 
 FILES = {
-    "feather": feather,
-    "parquet": parquet,
+    "feather": lambda: feather(pa.nulls(10**7), 60),
+    "feather-texts": lambda: feather(long_texts(), 1),
+    "parquet-texts": lambda: parquet(long_texts()),
     "r-sequence": lambda: r_sequence(2 * 10**9),
     "json-records": lambda: json.dumps([{f"key{at}": at} for at in range(25_000)]).encode(),
     "json-objects": lambda: json.dumps({at: {f"key{at}": at} for at in range(25_000)}).encode(),
@@ -86,6 +96,17 @@ def answers(tmp_path_factory):
 @pytest.mark.parametrize("name", FILES)
 def test_too_much_is_refused_before_it_is_built(answers, name):
     assert answers[name].startswith(f"{name}: it is too large: the limit is ")
+
+
+@pytest.mark.parametrize(
+    ("write", "limit"), [(parquet, "MAX_CELLS"), (lambda values: feather(values, 1), "MAX_BYTES")]
+)
+def test_the_values_in_nested_lists_count(write, limit, monkeypatch):
+    monkeypatch.setattr(source, limit, 10_000)
+    data = write(one_list(20_000))
+    assert len(data) < 10_000
+    with pytest.raises(InputError, match="too large"):
+        read_column(io.BytesIO(data))
 
 
 def test_the_caps_let_a_small_file_through(answers):

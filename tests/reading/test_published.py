@@ -81,6 +81,42 @@ def test_a_table_without_a_header_of_its_own_is_told_by_its_keys():
     assert read(*lines, column="a", table="firms").values.tolist() == FIRMS
 
 
+@pytest.mark.parametrize(
+    ("between", "column"),
+    [(["Firms"], "a"), (["month,firms,c"], "a"), (["", "Table 2 firms", "month,a,b"], "a")],
+    ids=str,
+)
+@pytest.mark.parametrize("mark", ", ")
+def test_dated_tables_are_not_pooled(between, column, mark):
+    lines = ["month,a,b", *monthly(RETURNS), *between, *monthly(FIRMS)]
+    assert read(*(line.replace(",", mark) for line in lines), column=column).values.tolist() == RETURNS
+
+
+def test_a_gap_after_which_the_dates_start_again_is_asked_about():
+    lines = ["month,a,b", *monthly(RETURNS), "", *monthly(FIRMS)]
+    with pytest.raises(InputError, match=r"2 tables.*--table"):
+        read(*lines, column="a")
+    assert read(*lines, column="a", table="all").values.tolist() == RETURNS + FIRMS
+
+
+def test_a_table_of_years_below_one_of_months():
+    years = [f"{1950 + at},{count},1.5" for at, count in enumerate(FIRMS)]
+    assert read("Monthly", ",a,b", *monthly(RETURNS), "", "Annual", *years, column="a").n == 24
+
+
+def test_a_row_about_the_site_above_its_table():
+    assert read("site,lat,lon", "X1,12.5,40.2", "month,a,b", *monthly(FIRMS), column="a").n == 24
+
+
+def test_years_among_their_quarters():
+    quarters = [f"{2001 + at // 4} Q{1 + at % 4},{count}" for at, count in enumerate(FIRMS)]
+    years = [f"{2001 + at},{sum(FIRMS[4 * at : 4 * at + 4])}" for at in range(6)]
+    with pytest.raises(InputError, match="years and their parts"):
+        read("when,x", *years, *quarters, column="x")
+    assert read("when,x", *years, *quarters, column="x", where="1=* Q?").values.tolist() == FIRMS
+    assert read("when,x", *years, *quarters, column="x", where="1=????").n == 6
+
+
 def test_sections_of_one_table_stay_together():
     rows = named(LOSSES)
     assert read("who,x", "North", *rows[:12], "", "South", *rows[12:]).values.tolist() == LOSSES
@@ -116,6 +152,24 @@ def test_headers_of_several_rows(header):
     assert (found.values.tolist(), found.missing) == (FIRMS, 0)
 
 
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ([",2019,,2020", "land,men,women,men"], "2019 women"),
+        (["land,Deaths,Births,Births", ",2019,2019,2020"], "Births 2019"),
+        ([",Deaths,Deaths,Births", "land,2019,2020,2020"], 3),
+        (["land,a,b,c", "(1),(2),(3),(4)"], "b"),
+        (["land,a,b,c", "1,2,3,4"], "b"),
+        (["land,a,b,c", "text,number,number,number"], "b"),
+        (["land,a,b,c", "%s,%8.2f,%8.2f,%8.2f"], "b"),
+    ],
+    ids=str,
+)
+def test_header_rows_with_figures_or_formats(header, column):
+    rows = [f"{name},1.5,{count},7.25" for name, count in zip(NAMES, FIRMS, strict=True)]
+    assert read(*header, *rows, column=column).values.tolist() == FIRMS
+
+
 @pytest.mark.parametrize("mark", "#%")
 def test_comments_that_do_not_name_the_columns(mark):
     comments = [f"{mark} three more words", f"{mark} decimal average trend days", f"{mark} date"]
@@ -128,7 +182,13 @@ def test_a_column_is_named_by_two_rows_together():
     assert read("Price,Close,Close", "Ticker,AB,CD", *rows, column="Close CD").values.tolist() == FIRMS
 
 
-@pytest.mark.parametrize("footer", ["#[Mean = 12.5, Max = 90.1]", "#end", "% made by 3 hands", "// the end"])
+@pytest.mark.parametrize(
+    "footer",
+    [
+        *("#[Mean = 12.5, Max = 90.1]", "#end", "% made by 3 hands", "// the end", "-- 24 rows", "EOF"),
+        *("[1] Includes 3 islands", "Source: ONS, 2020", "Data from the database"),
+    ],
+)
 @pytest.mark.parametrize("mark", " ,")
 def test_a_comment_as_the_last_line(footer, mark):
     found = read(f"x{mark}y", *(f"{loss}{mark}1.5" for loss in LOSSES), footer, column="x")
@@ -145,6 +205,10 @@ def test_a_comment_as_the_last_line(footer, mark):
         (LOSSES, [999999, 999999]),
         (RETURNS, [999.9] * 3),
         (RETURNS, [1e20] * 2),
+        (RETURNS, [99.99] * 2),
+        (RETURNS, [-7999]),
+        (LOSSES, [-99.99 / 100]),
+        (LOSSES, [32767, 32767]),
     ],
 )
 def test_missing_codes_stop_the_reading_until_they_are_settled(data, codes):
@@ -166,6 +230,18 @@ def test_a_code_in_single_precision():
 
 def test_nines_among_the_data_are_data():
     assert read("x", *map(str, [*LOSSES, 999, 1500, -9, -20])).notes == ()
+
+
+def test_prices_that_end_in_nines_are_data():
+    assert read("x", "19.99", "4.99", "99.99", "49.99", "99.99", "29.99").notes == ()
+
+
+def test_minus_one_among_positive_values_is_pointed_out():
+    assert "--missing=-1." in read("x", *map(str, [-1, *LOSSES, -1, -1])).notes[0]
+
+
+def test_a_code_is_given_as_the_file_writes_it():
+    assert read("a;x", "a;1,5", "b;-99,99", "c;2,5", missing="-99,99").values.tolist() == [1.5, 2.5]
 
 
 def long_table(whole, share=1.0, parts=None):
@@ -201,8 +277,39 @@ def test_an_aggregate_that_the_sums_leave_open_is_asked_about(table):
 
 def test_regions_are_asked_about_once_the_world_is_gone():
     lines, _ = long_table("World", 1, ["Asia", "Europe"])
-    with pytest.raises(InputError, match=r'labelled "(Asia", "Europe|Europe", "Asia)"'):
+    with pytest.raises(InputError, match='--drop-totals drops "Asia", "Europe"'):
         read(*lines, where="Entity!=World")
+
+
+def test_overlapping_wholes_are_dropped_in_one_go():
+    wholes = ["East Asia & Pacific", "Low & middle income", "Latin America and the Caribbean", "OECD members"]
+    lines, deaths = long_table("World", 1.1, wholes)
+    lands = ["South Africa", "American Samoa", "Central African Republic", "United States of America"]
+    found = read(*lines, *(f"{land},XYZ,2019,50" for land in lands), drop_totals=True)
+    assert found.values.tolist() == deaths + [50] * 4
+    assert all(whole in found.notes[-1] for whole in wholes)
+
+
+def test_the_world_above_its_regions_alone():
+    regions = ["Africa", "Asia", "Europe", "Oceania", "Americas"]
+    with pytest.raises(InputError, match='drops "World"'):
+        read("who,x", "World,3000", *(f"{name},{x}" for name, x in zip(regions, FIRMS, strict=False)))
+
+
+def test_an_aggregate_that_goes_by_a_number():
+    lines, deaths = long_table("Freedonia")
+    numbers = {name: 7 * at for at, name in enumerate(["Freedonia", *NAMES])}
+    rows = [f"{numbers[line.split(',')[0]]},{line.split(',', 2)[2]}" for line in lines[1:]]
+    assert read("area,year,x", *rows, column="x").values.tolist() == deaths
+
+
+def test_a_category_that_holds_the_largest_values_is_data():
+    rows = [
+        f"{kind},{x * (20 if kind == 'Total' else 1)}"
+        for kind, x in zip(["Total", *"abc"] * 6, LOSSES, strict=True)
+    ]
+    found = read("kind,x", *rows)
+    assert (found.n, found.notes) == (24, ())
 
 
 def test_a_large_member_is_no_aggregate():
@@ -277,6 +384,19 @@ def test_a_table_of_frequencies_points_to_its_counts(header, column):
     assert (found.values[1], found.counts[1], found.n) == (2, 1250, 29)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_counts_are_told_by_their_fall_whatever_the_order_and_the_other_columns(order):
+    rows = [f"{size},{5000 // size**2},{60 / size**2:.2f}" for size in range(1, 30)][::order]
+    assert '--counts "firms"' in read("size,firms,percent", *rows, "Total,8000,100", column="size").notes[-1]
+
+
+def test_a_column_beside_sorted_values_is_no_count():
+    rows = [
+        f"{loss + at / 100},{age}" for at, (loss, age) in enumerate(zip(sorted(LOSSES), FIRMS, strict=True))
+    ]
+    assert read("loss,age", *rows, column="loss").notes == ()
+
+
 def test_daily_counts_are_values():
     assert "--counts" not in " ".join(read("month,count", *(row[:-4] for row in monthly(FIRMS))).notes)
 
@@ -303,6 +423,13 @@ def test_stata_spss_and_sas(kind, tmp_path):
     assert read_column(path, column="income", where="sex=2").values.tolist() == [20.25]
     with pytest.raises(InputError):
         read_column(io.BytesIO(path.read_bytes()[: -50 if kind == "xport" else 300]))
+
+
+def test_a_labelled_answer_among_amounts_is_asked_about(tmp_path):
+    frame = pd.DataFrame({"income": [*map(int, LOSSES), -2]}, dtype="int32")
+    pyreadstat.write_dta(frame, tmp_path / "a.dta", variable_value_labels={"income": {-2: "Refused"}})
+    with pytest.raises(InputError, match="--missing=-2;"):
+        read_column(tmp_path / "a.dta")
 
 
 def test_an_old_stata_file(tmp_path):

@@ -111,6 +111,7 @@ NUMBERS = {
     "zero first": ("0 / 1.5 / 0 / 2.5 / 3.5 / 4.5 / 60.5", [0, 1.5, 0, 2.5, 3.5, 4.5, 60.5]),
     "pandas's name 0": ("0 / 1.5 / 2.0 / 3.5 / 4.5 / 60.5", [1.5, 2, 3.5, 4.5, 60.5]),
     "row names and whole numbers": ("x / 1,15 / 2,7 / 3,120", [15, 7, 120]),
+    "a gap beside an id": ("amount,id / DKK 293,1 / ,2 / DKK 77,3 / DKK 45,4", [293, 77, 45]),
     "counter and whole numbers": ("id,x / 1,150 / 2,700 / 3,120", [150, 700, 120]),
 }
 
@@ -257,6 +258,7 @@ def test_a_missing_first_value_is_not_a_header():
         ("year,x / 1980,1 / 1980,7 / 1981,2", '"year"'),
         ("x / 1 / 99999 / 2", "--missing=99999"),
         ("who,x,z / a,1,u / 5,3 / c,7,v / d,2,w", "slipped in row 3"),
+        ("who,x / 1,a,1.5 / 2,b,7 / 3,c,2", "row names"),
         (b"x,caf\xe9\n1,a\n7,b\n2,c\n", "cp1252"),
     ],
 )

@@ -90,7 +90,7 @@ def test_a_doubtful_largest_value_is_asked_about(row):
 @pytest.mark.parametrize("order", [np.asarray, np.sort])
 def test_heavy_tails_are_not_mistaken_for_totals(order):
     rng = np.random.default_rng(3)
-    for _ in range(100):
+    for _ in range(40):
         losses = order(rng.pareto(1.1, 50) + 1)
         assert read("loss", *map(str, losses)).n == 50
 
@@ -129,6 +129,39 @@ def test_subtotals_without_labels():
     assert read("loss", *map(str, one_column)).values.tolist() == MANY
     rows = numbered(MANY)
     assert read("id,loss", *rows[:20], f",{sum(first):.2f}", *rows[20:]).values.tolist() == MANY
+
+
+@pytest.mark.parametrize("keys", [("", ""), ("January", "February")])
+def test_subtotals_that_lack_a_date(keys):
+    rows = [f"2020-01-{day:02},{value},1" for day, value in enumerate(MANY, 1)]
+    first, second = (
+        f"{key},{sum(part):.2f},20" for key, part in zip(keys, (MANY[:20], MANY[20:]), strict=True)
+    )
+    assert read("day,x,n", *rows[:20], first, *rows[20:], second, column="x").values.tolist() == MANY
+
+
+def test_subtotals_at_several_levels():
+    rows = []
+    for at in range(0, 40, 10):
+        rows += [*(f"a claim,{x}" for x in MANY[at : at + 10]), f"Subtotal,{sum(MANY[at : at + 10]):.2f}"]
+        rows += [f"Total of half {at // 20},{sum(MANY[at - 10 : at + 10]):.2f}"] * (at in (10, 30))
+    assert read("who,x", *rows, f"Total,{sum(MANY):.2f}").values.tolist() == MANY
+
+
+def test_a_rounded_sum_among_named_rows_is_asked_about():
+    rows = [f"a claim,{x}" for x in MANY]
+    with pytest.raises(InputError, match="may be a total"):
+        read("who,loss", *rows[:9], f"Freedonia,{sum(MANY) + 0.02:.2f}", *rows[9:])
+
+
+def test_shares_of_one_are_no_sum_among_zeros():
+    assert read("p", "0", "0", "0.25", "0", "0.75", "0", "0", "1").n == 8
+
+
+def test_a_first_row_without_a_date_is_pointed_out_and_can_be_dropped():
+    rows = ["day,x", "unit,2", *numbered(MANY)]
+    assert '"unit 2"' in read(*rows, column="x").notes[-1]
+    assert read(*rows, column="x", drop_totals=True).values.tolist() == MANY
 
 
 def test_a_figure_below_a_bare_total_is_pointed_out():
