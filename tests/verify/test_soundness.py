@@ -42,6 +42,9 @@ def verdict(estimator, **claim):
         ("tail_mean(y*log(1 + y))", {"limit": "integral(u^-gamma*log(1 + u^-gamma))", "domain": "gamma < 5"}),
         (ORDER_ONE, {"variance": ITS_VARIANCE, "domain": "gamma <= 1/2"}),
         (ORDER_ONE, {"variance": ITS_VARIANCE, "domain": "gamma < 0.501"}),
+        (ORDER_ONE, {"variance": ITS_VARIANCE, "domain": "(gamma - 2)^2*(1/4 - gamma) >= 0"}),
+        (ORDER_ONE, {"limit": "gamma", "domain": "gamma < 3/2"}),
+        (MOMENT, {"variance": "1 + gamma^2", "domain": "gamma > rho"}),
         (H, {"variance": "min(gamma, 20)^2"}),
         (H, {"variance": "gamma^2 + 1e-40"}),
         (H, {"limit": "gamma", "domain": "gamma > -1"}),
@@ -91,6 +94,11 @@ def test_false_claims_are_refuted(estimator, claim):
             },
         ),
         (ORDER_ONE, {"bias": "(1 - gamma)/(1 - gamma - rho)", "domain": "gamma < 1"}),
+        (ORDER_ONE, {"variance": ITS_VARIANCE, "domain": "1/gamma > 2"}),
+        (ORDER_ONE, {"variance": ITS_VARIANCE, "domain": "1/gamma >= 3"}),
+        (f"k/(k - 1)*{H}", {"bias": "1/(1 - rho)"}),
+        (f"(k*{H} - 3*at_level({H}, 3/k))/(k - 3)", {"variance": "gamma^2"}),
+        (f"log({X})/log(n/k)", {"limit": "gamma"}),
         (CORRECTED, {"variance": gamma**2}),
         (WEISSMAN, {"bias": "(fraction/p)^gamma*log(fraction/p)/(1 - rho)"}),
     ],
@@ -105,6 +113,7 @@ def test_true_claims_hold(estimator, claim):
     ("estimator", "claim", "reason"),
     [
         (CORRECTED, {"bias": 0}, "State A"),
+        (f"{H} + sqrt(k)*({H} - spacings(2*u))", {"limit": "gamma"}, "noise"),
         (WEISSMAN, {"variance": gamma**2}, "rate"),
         (v.threshold * d ** v.log_moment(1), {"variance": gamma**2}, "tends"),
         (f"{X}*power_moment(1)", {"bias": 0}, "centre"),
@@ -118,6 +127,23 @@ def test_a_claim_that_may_mean_something_else_is_undecided(estimator, claim, rea
     finding = v.check(estimator, **claim)[0]
     assert (finding.verdict, finding.passed) == ("undecided", False)
     assert reason in finding.basis
+
+
+def test_consistency_needs_no_variance():
+    assert {each.verdict for each in v.check(ORDER_ONE, limit=gamma, domain="gamma < 1")} == {"holds"}
+
+
+@pytest.mark.parametrize(
+    ("estimator", "reason"),
+    [
+        (f"log(order_statistic(0)/{X})/log(k)", "fixed number"),
+        (f"at_level({H}, 10/k)", "fixed number"),
+        (f"at_level({H}, n/(2*k))", "fixed share"),
+    ],
+)
+def test_a_level_that_is_not_intermediate_is_refused(estimator, reason):
+    with pytest.raises(em.InputError, match=reason):
+        v.check(estimator, limit=gamma)
 
 
 def test_conditions_and_degeneracy_are_told():

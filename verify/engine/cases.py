@@ -135,6 +135,10 @@ def overreach(stated: Any, understood: list[Condition]) -> Condition | None:
 def _has_floor(bounds: list[Expr], conditions: list[Condition]) -> bool:
     own = [each for each in conditions if each.quantity.free_symbols == {real_gamma}]
     is_explicit = any(set(each.args) == {real_gamma, -sp.oo} for each in bounds)
+    # A bound in other symbols, as in gamma > rho, counts if it can have no other purpose.
+    rest = Domain((*conditions, Condition(-real_rho)))
+    lower = (each.lts for each in bounds if each.rel_op != "!=" and each.gts == real_gamma)
+    is_explicit |= any(each.free_symbols and rest.sign(each) == -1 for each in lower)
     return is_explicit or any(
         not each.holds_at({real_gamma: sp.S.Zero if each.relation == "!=" else -_FAR}) for each in own
     )

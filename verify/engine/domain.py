@@ -88,10 +88,12 @@ class Domain:
                 open_part *= sign
             elif relation == "!=" and self.sign(base) is None:
                 new.append(Condition(sp.expand_mul(base), "!="))
-            elif not power.is_Integer or power % 2:
-                open_part *= base if power.is_Integer else factor
-            elif relation == ">":
-                new.append(Condition(sp.expand_mul(base), "!="))
+            elif not power.is_Integer or (relation == ">=" and power > 0):
+                open_part *= factor  # where it is 0, the sign of the rest does not matter
+            else:
+                open_part *= base ** (power % 2)
+                if relation == ">=" or not power % 2:
+                    new.append(Condition(sp.expand_mul(base), "!="))
         if relation != "!=" and not open_part.is_number:
             new.append(Condition(sp.expand_mul(open_part), relation))
         elif relation != "!=" and not open_part.is_positive:
@@ -279,7 +281,11 @@ def _term_sign(domain: Domain, term: Expr) -> int | None:
     """The sign of a product, with each symbol's sign read from its own bounds alone."""
     sign = 1
     for factor in sp.Mul.make_args(term):
-        own = _bounded_sign(domain, factor) if factor.is_Symbol else _sign(domain, factor)
+        if factor.is_Symbol:
+            own = _bounded_sign(domain, factor)
+        else:  # a sum that holds the factor would lead back here
+            others = (c for c in domain.conditions if not (c.quantity.is_Add and c.quantity.has(factor)))
+            own = _sign(domain if factor.is_number else Domain(tuple(others)), factor)
         if own is None:
             return None
         sign *= own

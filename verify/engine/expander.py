@@ -14,7 +14,7 @@ from .domain import Condition, Domain
 from .failures import MisstatedError, NoLawError, UndeterminedError, VanishingError
 from .implicit import with_scores
 from .light import LightTail
-from .lowering import Lowering, without_kaplan_meier
+from .lowering import TOP, Lowering, without_kaplan_meier
 from .model import Setting
 from .process import Curve
 from .sequences import Sequences
@@ -33,6 +33,14 @@ from .symbols import A, B, Expr, U, fraction, k, t, tail_scale
 from .vanishing import linearized
 
 _ONE = sp.S.One
+_FEW_VALUES = (
+    "The estimator rests on a fixed number of top values, such as the maximum. Their laws are not normal, "
+    "and are not covered."
+)
+_MANY_VALUES = (
+    "The estimator takes a fixed share of the sample, which is not its tail. If that share tends to 0, say "
+    "so in tends."
+)
 
 
 class Doubt(NamedTuple):
@@ -114,6 +122,8 @@ class Expander:
         else:
             scale = U * (self.derivation.curve.index + drift)  # x times the slope of U(x)
             lowered = self.lowering.with_true_values(lowered.xreplace({tail_scale: scale}))
+        if lowered.has(TOP):
+            raise InputError(_FEW_VALUES)
         try:
             self.derivation.jet(lowered)
         except VanishingError:
@@ -150,6 +160,7 @@ class Expander:
     def jet(self) -> Jet:
         """The first-order expansion of the error, without a body whose noise is negligible."""
         jet = self.derivation.jet(self.error)
+        self._check_levels(jet)
         bodies = {each: slope for each, slope in jet.noisy.items() if isinstance(each, BodySum)}
         rest = Jet(jet.limit, {each: slope for each, slope in jet.noisy.items() if each not in bodies})
         if bodies and rest.gradient:
@@ -162,6 +173,17 @@ class Expander:
             if all(self.end(bound / self._magnitude(rest)) == 0 for bound in bounds):
                 return rest
         return jet
+
+    def _check_levels(self, jet: Jet) -> None:
+        """Each level must be intermediate, as k is, unless its noise is negligible."""
+        noisy = {each: slope for each, slope in jet.noisy.items() if each.level.has(k, fraction)}
+        few = {each: slope for each, slope in noisy.items() if self.end(each.level * k) not in (None, sp.zoo)}
+        bulk = {
+            each: slope for each, slope in noisy.items() if self.end(each.level * fraction) not in (None, 0)
+        }
+        for part, problem in ((few, _FEW_VALUES), (bulk, _MANY_VALUES)):
+            if part and self.end(self._magnitude(Jet(0, part)) / self._magnitude(jet)) != 0:
+                raise InputError(problem)
 
     def _magnitude(self, jet: Jet) -> Expr:
         """Something of the order of the variance, which need not exist."""
@@ -252,8 +274,18 @@ class Expander:
             return self.derivation.jet(self.smooth(self.centre)).limit
         own = self.jet.limit
         end = self.end(own)
+        self._doubt_a_constant_limit(own if end in (None, sp.zoo) else end)
         is_near = end not in (None, sp.zoo) and self.end((own - end) / self.scale) == 0
         return end if is_near else own
+
+    def _doubt_a_constant_limit(self, limit: Expr) -> None:
+        """A constant is read as a limit in probability, which it is only if the noise dies down."""
+        if self.model.rate is not None or self.model.tends or self.slowness or self.sequences.occur_in(limit):
+            return
+        if self.sequences.occur_in(noise := self._magnitude(self.jet)) and self.end(noise / k) != 0:
+            self.doubts["limit"] = Doubt(
+                "the noise about the limit need not tend to 0. State the rate", False
+            )
 
     @cached_property
     def _slope(self) -> Expr:
@@ -327,11 +359,11 @@ class Expander:
                 "is negligible only for |gamma| > -rho",
                 self.derivation.domain.sign(size + setting.rho) == 1,
             )
-        small = model.A is not None or self.end(self._offset * fraction**setting.rho / self.scale) == 0
+        # A is close to a multiple of (k/n)^-rho. What is small beside that, or beside the noise, is no bias.
+        ends = (self.end(self._offset * each / self.scale) for each in (fraction**setting.rho, sp.sqrt(k)))
         reason = "the error has a fixed part that tends to 0, but perhaps more slowly than A"
-        if not small:
+        if model.A is None and 0 not in ends:
             return Doubt(f"{reason}. State A", False)
-        # A is close to a multiple of (k/n)^-rho.
         sizes = {sp.S.Zero} if model.tends and self.lowering.left_out else self.lowering.left_out
         if large := sorted((p for p in sizes if self.derivation.domain.sign(p + setting.rho) != 1), key=str):
             needed = " and ".join(f"rho > {-each}" for each in large)

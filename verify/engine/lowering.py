@@ -37,7 +37,7 @@ from .terms import terms_of
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 # The level that stands for 0, until the true value there is known and it can tend to 0.
-_top = sp.Dummy("t", positive=True)
+TOP = sp.Dummy("t", positive=True)
 
 
 def without_kaplan_meier(expression: Expr, setting: Setting) -> Expr:
@@ -77,7 +77,7 @@ class Lowering:
 
     def _statistic(self, node: Expr, level: Expr) -> Expr:
         if isinstance(node, AtLevel):
-            return self._placed(node.args[0], simplified(level * self._placed(node.args[1], level)) or _top)
+            return self._placed(node.args[0], simplified(level * self._placed(node.args[1], level)) or TOP)
         if isinstance(node, Root):
             equations = sp.Tuple(*(self._placed(each, level) for each in node.args[0]))
             root = Root(equations, *node.args[1:])
@@ -175,7 +175,7 @@ class Lowering:
         def value(node: Expr) -> Expr:
             inner = self.with_true_values(node.args[0], drift)
             parts = self.derivation.jet(inner).limit, self.derivation.linear(inner, A)
-            limit, slope = (Growth(_top, self.derivation.domain).limit(each) for each in parts)
+            limit, slope = (Growth(TOP, self.derivation.domain).limit(each) for each in parts)
             if limit.is_infinite or slope.is_infinite:
                 raise InputError("A true value at probability 0 needs gamma < 0, where there is an endpoint.")
             return limit + rate * slope

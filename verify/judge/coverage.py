@@ -112,7 +112,8 @@ def _derived_at(
             return Outcome("holds", "the estimator is not defined there")
         rest = [each._replace(quantity=each.quantity.xreplace(values)) for each in stated.conditions]
         domain = Domain(tuple(each for each in rest if each.quantity.free_symbols))
-        local = expand(estimator, domain, setting, with_variance=law.variance is not sp.nan)
+        parts = {"with_variance": law.variance is not sp.nan, "with_bias": law.bias is not sp.nan}
+        local = expand(estimator, domain, setting, **parts)
     except NoLawError:
         if has_variance(law.expression, law.setting, _completed(stated, law, point), law.scale):
             return unproved_here

@@ -93,12 +93,17 @@ class InCase:
 
     @cached_property
     def law(self) -> Expansion | InputError:
-        """The law; or if no bias is claimed, and it alone stands in the way, the law without it."""
-        inputs = self._estimator, self.case.domain, self.case.setting
+        """The law; or if only parts that are not claimed stand in the way, the law without those."""
+        inputs, claimed = (self._estimator, self.case.domain, self.case.setting), set(self.statement.claimed)
         whole = law_or_error(*inputs, True)
-        if self._covers(whole) or not set(self.statement.claimed) <= {"limit", "variance"}:
+        if self._covers(whole) or not claimed <= {"limit", "variance"}:
             return whole
-        return rest if self._covers(rest := law_or_error(*inputs, True, False)) else whole
+        if self._covers(rest := law_or_error(*inputs, True, False)):
+            return rest
+        is_consistency = claimed == {"limit"} and self.statement.model.rate is None
+        if is_consistency and self.statement.domain is not None and not isinstance(whole, MisstatedError):
+            return limit if isinstance(limit := law_or_error(*inputs, False, False), Expansion) else whole
+        return whole
 
     def _covers(self, law: Expansion | InputError) -> bool:
         if isinstance(law, InputError):
@@ -138,6 +143,8 @@ class InCase:
         """A limit or a bias may be claimed where there is no variance."""
         law = self.law
         if quantity == "variance" or self.statement.domain is None or isinstance(law, MisstatedError):
+            return law
+        if isinstance(law, Expansion) and law.variance is sp.nan:
             return law
         if isinstance(law, NoLawError | Expansion) and not self._covers(law):
             return law_or_error(self._estimator, self.case.domain, self.case.setting, False)

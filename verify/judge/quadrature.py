@@ -13,6 +13,7 @@ from ..engine.statistics import (
     Implicit,
     KaplanMeier,
     LevelIntegral,
+    Threshold,
     TrueValue,
 )
 from ..engine.symbols import Expr, U, fraction, k, mu, parameters_of, s, t
@@ -64,7 +65,9 @@ class NumericLaw:
         tiny = 10 ** (-depth.digits / room)
         values.setdefault(fraction, tiny if model.A is None else depth.small ** (-1 / rho))
         tied = values[fraction] ** -max(index, 0)
-        size = tied if is_whole(self.expression) else min(tied, 1 / tiny**0.25)
+        # U must be of its true size where it meets a power or the logarithm of k/n.
+        has_log = self.expression.has(fraction) and sp.Tuple(*self.expression.atoms(sp.log)).has(Threshold)
+        size = tied if has_log or is_whole(self.expression) else min(tied, 1 / tiny**0.25)
         values = {k: 1 / tiny, U: size, mu: 1 / (1 - min(index, 0.9))} | values
         for each, end in model.tends:
             if free := parameters_of(each) - set(values):
