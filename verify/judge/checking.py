@@ -16,11 +16,7 @@ from ..language.printing import text
 from ..language.statement import Statement
 from .claims import Finding
 from .comparison import Outcome, worst
-from .in_case import (
-    InCase,
-    claim_of,
-    law_or_error,
-)
+from .in_case import InCase, claim_of, law_or_error
 
 
 def findings(statement: Statement) -> list[Finding]:

@@ -17,14 +17,7 @@ from .ambiguity import Ambiguities, content
 from .limits import time_limit
 from .notation import in_ascii, is_latex, plain, spelled
 from .syntax import Node, kind, leaf, parts, shown, span, syntax_tree
-from .vocabulary import (
-    CONSTANTS,
-    FUNCTIONS,
-    GROWING,
-    INFINITY,
-    RESERVED,
-    checked_estimator,
-)
+from .vocabulary import CONSTANTS, FUNCTIONS, GROWING, INFINITY, RESERVED, checked_estimator
 
 __all__ = ["RESERVED", "as_estimator", "parse", "parse_conditions", "spelled"]
 

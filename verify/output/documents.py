@@ -65,7 +65,7 @@ def _entry(finding: Finding) -> dict[str, Any]:
         "printed": text(claim.printed),
         "derived": "undefined" if finding.derived is sp.nan else text(finding.derived),
         "domain": text(finding.domain),
-        "judged": text(finding.domain if finding.judged is None else finding.judged),
+        "judged": None if finding.judged is None else text(finding.judged),
         **{key: getattr(finding, key) for key in ("verdict", "basis", "passed")},
         "notes": list(finding.notes),
         "readings": [
