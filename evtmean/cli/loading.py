@@ -4,12 +4,13 @@ import atexit
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
-import typer
 
 import evtmean as em
+from evtmean.cli.estimator_options import option
 from evtmean.cli.flags import in_flags
 from evtmean.cli.folders import Scan, needs_scan, scanned
 from evtmean.cli.options import Data
@@ -22,10 +23,7 @@ from evtmean.notes import Notes
 from evtmean.reading import Reading
 from evtmean.tail.second_order import SIDES
 
-
-def _known(name: str, metavar: str | None, text: str, **others: Any) -> Any:
-    panel = "About DATA"
-    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel=panel, **others)
+_known = partial(option, panel="About DATA")
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,14 @@ import typer
 
 from evtmean import reading
 from evtmean.cli import folders
+from evtmean.cli.estimator_options import option
 from evtmean.errors import InputError
 from evtmean.reading.bundled import bundled_name
 
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON instead of a table.")]
 
 
-def _file_option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel="Reading DATA")
+_file_option = functools.partial(option, panel="Reading DATA")
 
 
 @dataclass(frozen=True)

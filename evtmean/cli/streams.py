@@ -15,6 +15,9 @@ class _Guarded:
     """Keeps an error of writing from Typer and Rich, which would exit with the status of a failed check."""
 
     def __init__(self, stream: TextIO) -> None:
+        # Unbuffered, as under PYTHONUNBUFFERED, Python takes a write that was cut short for a whole one.
+        if isinstance(getattr(stream, "buffer", None), io.FileIO):
+            stream = open(stream.fileno(), "w", 1, stream.encoding, closefd=False)  # noqa: SIM115
         self._stream = stream
         self.failure: OSError | None = None
         # A column's name may hold letters that the terminal's code page lacks.

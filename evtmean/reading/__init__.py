@@ -103,4 +103,6 @@ def _read(source: Source, settings: Settings) -> Reading:
         found = extract(replace(table, notes=(*file_notes, *sheet_notes, *table.notes)), settings)
     except InputError as error:
         raise InputError(f"{name_of(source)}: {error}") from error.__cause__
+    except MemoryError:
+        raise InputError(f"{name_of(source)}: it is too large for the memory that is free.") from None
     return replace(found, source=name_of(source), sheet=sheet)

@@ -60,7 +60,7 @@ def _reading(kind: str) -> Iterator[None]:
     """Each library fails in its own ways on a damaged file; a panic in Rust is not even an Exception."""
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
@@ -114,14 +114,19 @@ def _feather_tables(data: bytes, settings: Settings) -> Tables:
 def _arrow_tables(table: Any) -> Tables:
     table = table.flatten()
     coded = (x for column in table.columns if pa.types.is_dictionary(column.type) for x in column.chunks)
-    texts = (x for x in coded if re.search("string|binary", str(x.type.value_type)))
-    check_bytes(sum(pc.sum(pc.binary_length(x.dictionary).take(x.indices)).as_py() or 0 for x in texts))
+    lengths = (pc.binary_length(x.dictionary.cast("binary")).take(x.indices) for x in coded if _is_text(x))
+    check_bytes(sum(pc.sum(each).as_py() or 0 for each in lengths))
     columns = tuple(_arrow_column(at, name, table.column(at)) for at, name in enumerate(table.column_names))
     return {None: lambda: Table(columns)}
 
 
+def _is_text(coded: Any) -> bool:
+    return re.search("string|binary", str(coded.type.value_type)) is not None
+
+
 def _arrow_column(position: int, name: str, cells: Any) -> Column:
     if pa.types.is_dictionary(cells.type):
+        cells = cells.cast(pa.dictionary(pa.int32(), pa.binary())) if _is_text(cells) else cells
         cells = cells.cast(cells.type.value_type)
     if pa.types.is_decimal(cells.type):
         # By way of text, since Arrow's direct cast is not correctly rounded.

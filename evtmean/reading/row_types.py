@@ -113,7 +113,7 @@ class ColumnTypes:
         if not is_over_numbers or not (len(set(misfits.values())) > 1 or any(map(is_word, misfits.values()))):
             return 0, 0
         distinct = {cells[at] for at in self.filled if at < len(cells) and (cells[at] or at == 0)}
-        words = len(cells[0].split()) if len(distinct) == 1 else 0
+        words = len(cells[0].split()) if len(distinct) == 1 else not cells[0]
         is_titled = len(cells) > self.width or cells[0].endswith(":") or self.is_units(cells)
         return len(distinct) - is_titled / 2, -words
 

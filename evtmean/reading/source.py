@@ -20,7 +20,7 @@ MAX_CELLS = 500_000_000
 
 _MOST_SPARSE = 2_000_000
 _HELD_BYTES = 1 << 27
-_BLOCK = 1 << 22
+_BLOCK = 1 << 16
 _MAX_LAYERS = 3
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,

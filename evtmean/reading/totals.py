@@ -68,7 +68,10 @@ def find_totals(
     labels = dict.fromkeys(_odd_rows(rows, values, table, others), "")
     labels.update(label for column in others if column.has_letters for label in _labels(column))
     labels |= {row: x for row in np.flatnonzero(unreadable)[:_MANY] if is_summary(x := chosen[0].cell(row))}
-    suspects = _looking_like_totals(labels, rows, len(table), others)
+    plain = {row for row in labels if _PLAIN.fullmatch(labels[row])}
+    counts, is_category = Counter(labels.values()), _is_category(plain, labels, len(table), others)
+    suspects = {row for row in plain if not is_category or is_summary(labels[row])}
+    suspects |= {row for row in (*rows[:1], *rows[-1:]) if row in labels and counts[labels[row]] == 1}
     totals = {row for row in labels if np.isnan(values[row]) and is_summary(labels[row])}
     found = _adding_up(labels, values) | (suspects if settings.drop_totals else set())
     # In a column of rates a total is no sum, but a column beside it may show what the row is.
@@ -84,9 +87,10 @@ def find_totals(
         suspect = _sum_of_the_rest(rows, rest, others) or _sum_of_peers(rest, others)
         found, is_proven = suspect or (set(), False)
     kept, largest = sorted(row for row in suspects if not np.isnan(rest[row])), _largest(rest)
-    # A firm named Total is a smaller part of the column than a total is.
-    is_firm = labels.get(largest) and not re.fullmatch(f"(?i){_WHOLE}", labels[largest])
-    is_named = largest in kept and not (is_firm and 3 * np.abs(rest[kept]).sum() < np.nansum(np.abs(rest)))
+    # Totals are about half of their column. A firm named Total is less, and total losses are often more.
+    is_named = largest in kept
+    if is_named and labels[largest] and not re.fullmatch(f"(?i){_WHOLE}", labels[largest]):
+        is_named = 1 / 3 < np.abs(rest[kept]).sum() / np.nansum(np.abs(rest)) < (0.6 if is_category else 1)
     names = listed(map(quoted, sorted({labels[row] for row in suspects} - {""})), 60)
     if found or is_named or _sums_a_run(largest, rest):
         raise InputError(
@@ -134,20 +138,17 @@ def _odd_rows(rows: Rows, values: Floats, table: Table, others: list[Column]) ->
             cells, codes = key.take(rows).labels
             odd = rows[np.array([not re.search(usual, cell) for cell in cells], bool)[codes]]
     gaps = table.blank(np.arange(rows[-100:][0], rows[-1])) if len(rows) > _FEWEST_SUMMED else rows[:0]
-    if len(odd) <= 2 and len(gaps) == 1 and gaps[0] + 1 == rows[-1]:
+    if table.free_form and len(odd) <= 2 and len(gaps) == 1 and gaps[0] + 1 == rows[-1]:
         return [rows[-1]]
     return list(odd) if (not others) < len(odd) < min(_MANY, len(rows) / 3) else []
 
 
-def _looking_like_totals(labels: dict[int, str], rows: Rows, size: int, others: list[Column]) -> set[int]:
-    """The rows with a label of their own at an end, or labelled plainly and once for each year or such."""
-    counts = Counter(labels.values())
-    ends = {row for row in (*rows[:1], *rows[-1:]) if row in labels and counts[labels[row]] == 1}
-    plain, own = {row for row in labels if _PLAIN.fullmatch(labels[row])}, np.zeros(size, bool)
-    own[list(plain)] = True
-    groups = _peer_groups(own, ~own, others if len(plain) > 1 else [])
-    is_category = 2 * len({(labels[row], groups[row]) for row in plain}) <= len(plain)
-    return ends if is_category else ends | plain
+def _is_category(rows: set[int], labels: dict[int, str], size: int, others: list[Column]) -> bool:
+    """Whether the labels recur freely. That of a whole occurs once for each year, or other key."""
+    own = np.zeros(size, bool)
+    own[list(rows)] = True
+    groups = _peer_groups(own, ~own, others if len(rows) > 1 else [])
+    return 2 * len({(labels[row], groups[row]) for row in rows}) <= len(rows)
 
 
 def _adding_up(labels: dict[int, str], values: Floats) -> set[int]:
@@ -173,10 +174,11 @@ def _adding_up(labels: dict[int, str], values: Floats) -> set[int]:
             if re.fullmatch(rf"(?i)\W*(?:{words})\W*", labels[row]):
                 rounded = [np.round(statistic(data), places) for places in (0, 1, 2, 3, 12)]
                 is_sum[at] |= _agree(values[row], np.ravel(rounded))
-    # Among many rows some add up by chance, so most of a kind must.
-    kinds = {row: x if counts[x := labels[row]] > 1 or is_summary(x) else None for row in rows}
+    # Among many rows some add up by chance, so most with a label must, and all without one.
+    kinds = {row: x if counts[x := labels[row]] > 1 or is_summary(x) else "other" for row in rows}
     hits, tried = Counter(map(kinds.get, compress(rows, is_sum))), Counter(kinds.values())
-    return {row for row in compress(rows, is_sum) if 2 * hits[kinds[row]] > tried[kinds[row]]}
+    proven = {kind for kind in hits if hits[kind] == tried[kind] or (kind and 2 * hits[kind] > tried[kind])}
+    return {row for row in compress(rows, is_sum) if kinds[row] in proven}
 
 
 def _sum_of_the_rest(rows: Rows, values: Floats, others: list[Column]) -> tuple[set[int], bool] | None:

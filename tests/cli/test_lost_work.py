@@ -1,4 +1,5 @@
 import csv
+import io
 import os
 import stat
 import subprocess
@@ -37,6 +38,19 @@ def test_a_full_disk_gives_one_line(command, monkeypatch, capsys):
         main()
     assert ended.value.code == 2
     assert capsys.readouterr().err == "Error: the output was cut short: No space left on device.\n"
+
+
+def test_an_unbuffered_write_that_is_cut_short_is_a_failure(monkeypatch, capsys):
+    # A pipe that nobody reads takes only the start of the table.
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    monkeypatch.setattr(sys, "argv", ["evtmean", "tail", "danish", "--path"])
+    pipe = io.TextIOWrapper(io.FileIO(writer, "w"), write_through=True)
+    with pipe, redirect_stdout(pipe), pytest.raises(SystemExit) as ended:
+        main()
+    os.close(reader)
+    assert ended.value.code == 2
+    assert "cut short" in capsys.readouterr().err
 
 
 def test_a_file_that_does_not_fit_costs_neither_the_earlier_one_nor_the_others(run, tmp_path, monkeypatch):

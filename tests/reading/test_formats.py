@@ -80,6 +80,9 @@ FILES = {
     "parquet of text": parquet(loss=pa.array(map(str, LOSSES)).dictionary_encode()),
     "parquet of decimals": parquet(loss=[decimal.Decimal(str(loss)) for loss in LOSSES]),
     "feather": written(FRAME.to_feather),
+    "feather from polars": written(
+        pl.DataFrame({"who": pl.Series(FRAME["who"], dtype=pl.Categorical), "loss": LOSSES}).write_ipc
+    ),
     "npy": written(lambda to: np.save(to, LOSSES)),
     "npy row": written(lambda to: np.save(to, LOSSES[None].astype(">f8"))),
     "npy records": written(

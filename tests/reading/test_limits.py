@@ -6,6 +6,7 @@ import json
 import struct
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import numpy as np
 import pyarrow as pa
@@ -107,6 +108,12 @@ def test_the_values_in_nested_lists_count(write, limit, monkeypatch):
     assert len(data) < 10_000
     with pytest.raises(InputError, match="too large"):
         read_column(io.BytesIO(data))
+
+
+def test_memory_that_runs_out_gives_a_message(monkeypatch):
+    monkeypatch.setattr("pyarrow.feather.read_table", Mock(side_effect=MemoryError))
+    with pytest.raises(InputError, match="too large for the memory"):
+        read_column(io.BytesIO(feather([1.5], 1)))
 
 
 def test_the_caps_let_a_small_file_through(answers):

@@ -148,6 +148,15 @@ def test_subtotals_at_several_levels():
     assert read("who,x", *rows, f"Total,{sum(MANY):.2f}").values.tolist() == MANY
 
 
+def test_stale_subtotals_are_asked_about():
+    parts = (
+        [*(f"a claim,{x}" for x in part), f"Total,{1.1 * sum(part):.2f}"]
+        for part in (MANY[:9], MANY[9:30], MANY[30:])
+    )
+    with pytest.raises(InputError, match="may be a total"):
+        read("who,x", *(row for part in parts for row in part))
+
+
 def test_a_rounded_sum_among_named_rows_is_asked_about():
     rows = [f"a claim,{x}" for x in MANY]
     with pytest.raises(InputError, match="may be a total"):
