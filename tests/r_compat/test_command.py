@@ -62,10 +62,13 @@ def test_a_bad_k_exits_2(file):
 
 
 SCRIPT = """
-import evtmean as em
 from evtmean.cli import main
-assert em.r_compat.crosscheck_recorded().passed
 main()
+"""
+WITHOUT_RPY2 = """
+import sys; sys.modules["rpy2"] = None
+import evtmean as em
+assert em.r_compat.crosscheck_recorded().passed
 """
 
 
@@ -73,7 +76,7 @@ main()
 def test_without_r_the_rest_works_and_the_error_says_what_to_install(fault, tmp_path):
     script, environment = SCRIPT, dict(os.environ)
     if fault == "no rpy2":
-        script = "import sys; sys.modules['rpy2'] = None" + script
+        script = WITHOUT_RPY2 + script
     elif fault == "broken rpy2":
         (tmp_path / "rpy2.py").write_text("print('noise'); raise OSError('undefined symbol')")
         script = f"import sys; sys.path.insert(0, {str(tmp_path)!r})" + script

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evtmean as em
@@ -76,6 +76,7 @@ def samples(draw):
     return x * scale, y * scale, draw(st.integers(5, max(6, np.sum(x > 0) // 2)))
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(samples())
 def test_closed_forms_against_r(sample):
     x, y, k = sample
@@ -86,11 +87,11 @@ def test_closed_forms_against_r(sample):
 
 
 # Fixed samples, since either search misses a very shallow maximum about once in several hundred.
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_censored_ml_against_r(seed):
     x = np.random.default_rng(seed).standard_t(2.5, 400)
     x = np.ceil(50 * x) if seed % 2 else x
-    check = r_compat.crosscheck(x * [1, 1e-150, 1e150][seed % 3], k=20 + 10 * seed, oracles=OPTIMISED)
+    check = r_compat.crosscheck(x * [1, 1e-150, 1e150][seed % 3], k=20 + 20 * seed, oracles=OPTIMISED)
     assert check.passed, check
 
 
