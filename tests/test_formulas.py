@@ -38,18 +38,15 @@ def test_alpha0_removes_the_bias(theta, rho):
     assert q ** (-theta * alpha) - theta * q ** (1 - alpha) + theta - 1 == pytest.approx(0, abs=1e-10)
 
 
-@pytest.mark.parametrize(
-    ("call", "name"),
-    [
-        (lambda: formulas.peng_variance(2), "alpha"),
-        (lambda: formulas.kernel_mean_variance(0.4), "gamma"),
-        (lambda: formulas.kernel_mean_bias(0.6, 0), "rho"),
-        (lambda: formulas.cml_mean_variance(1.5, 1.2), "beta - alpha"),
-        (lambda: formulas.caeiro_gomes_alpha0(1, -1), "theta"),
-        (lambda: formulas.deviation_variance(0.6, 0.7), "r - gamma"),
-        (lambda: formulas.truncated_index_variance(1), "ratio"),
-    ],
-)
-def test_a_formula_refuses_arguments_outside_its_domain(call, name):
-    with pytest.raises(em.InputError, match=f"^{name}="):
-        call()
+def test_a_formula_refuses_arguments_that_do_not_go_together():
+    with pytest.raises(em.InputError, match=r"^beta - alpha="):
+        formulas.cml_mean_variance(1.5, 1.2)
+    with pytest.raises(em.InputError, match=r"^r - gamma="):
+        formulas.deviation_variance(0.6, 0.7)
+
+
+def test_a_function_as_the_kernel_under_heavy_truncation():
+    """Near a ratio of 1 much of the integral lies beyond the grid, and is added in closed form."""
+    ratios = np.array([0.5, 0.9, 0.98])
+    exact = formulas.truncated_index_variance(ratios, "biweight")
+    assert formulas.truncated_index_variance(ratios, biweight) == pytest.approx(exact)

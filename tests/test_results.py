@@ -85,3 +85,19 @@ def test_notes_are_strings_with_a_kind_and_a_count(frechet):
     assert (note.kind, note.count, note.total, note.warns) == ("infinite-right", 2, 3, True)
     assert note == f"In 2 of 3 samples: {note.text}"
     assert note.count("gamma") == 1
+
+
+def test_a_part_of_a_result_keeps_every_field_and_its_own_notes(frechet):
+    with pytest.warns(em.EvtmeanWarning):
+        whole = em.mean(np.append(frechet, frechet**3), method="peng", k=50, by=np.repeat(["a", "b"], 600))
+    alone, first = em.mean(frechet, method="peng", k=50), whole[0]
+    assert first.to_dict() == alone.to_dict() | {"group": "a"}
+    assert [whole[:1].notes, [note.kind for note in whole[1:].notes]] == [(), ["infinite-right"]]
+    for misuse in (iter, lambda result: result[0]):
+        with pytest.raises(TypeError, match="estimate"):
+            misuse(alone)
+
+
+def test_a_long_path_pickles_its_errors_and_not_the_work_for_them(frechet):
+    path = em.mean_path(frechet)
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(path)).standard_error, path.standard_error)

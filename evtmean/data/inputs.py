@@ -76,7 +76,7 @@ def _as_array(x: Any, name: str) -> Any:
         if hasattr(getattr(x, "type", None), "index_type"):
             x = x.cast(x.type.value_type)
     try:
-        if isinstance(x, list | tuple) and _may_hide_gaps(x):
+        if isinstance(x, Sequence) and _may_hide_gaps(x):
             return np.ma.stack([_as_array(item, name) for item in x])
         return np.asanyarray(x)
     except InputError:

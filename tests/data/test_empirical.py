@@ -1,10 +1,14 @@
 """No empirical interval has zero width."""
 
+import warnings
+from functools import partial
+
 import numpy as np
 import pytest
 import scipy.stats
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy import stats
 
 import evtmean as em
 
@@ -48,3 +52,40 @@ def test_quantile_limits_against_scipy(p):
     x = np.random.default_rng(0).standard_t(3, 20_000)
     expected = scipy.stats.quantile_test(x, p=p).confidence_interval()
     assert em.quantile(x, p, method="empirical").confidence_interval() == tuple(expected)
+
+
+def test_a_layer_that_no_value_reaches_allows_for_an_unseen_share(frechet):
+    result = em.layer_premium(frechet, 1e4, 10, method="empirical")
+    high = 10 * stats.binomtest(0, 600).proportion_ci().high
+    assert result.confidence_interval() == pytest.approx((0, high))
+    assert result.standard_error == pytest.approx(high / 2 / stats.norm.ppf(0.975))
+    full = em.layer_premium(frechet + 10, 0, 10, method="empirical")
+    assert full.confidence_interval() == pytest.approx((10 - high, 10))
+    hidden = em.layer_premium(
+        em.Data(np.minimum(frechet, 5), censored=frechet > 5), 20, 10, method="empirical"
+    )
+    assert hidden.confidence_interval().high == pytest.approx(high + 10 * np.mean(frechet > 5))
+    assert "censored-top" in [note.kind for note in hidden.notes]
+
+
+def test_a_censored_chance_against_scipy(frechet):
+    limit = 2 * frechet[::-1]
+    x, censored = np.minimum(frechet, limit), frechet > limit
+    survival = stats.ecdf(stats.CensoredData.right_censored(x, censored)).sf
+    level = np.sort(x[~censored])[400]
+    result = em.exceedance_probability(em.Data(x, censored=censored), level, method="empirical")
+    assert result.estimate == pytest.approx(survival.evaluate(level))
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        band = survival.confidence_interval()
+    assert np.ptp(result.confidence_interval()) == pytest.approx(
+        band.high.evaluate(level) - band.low.evaluate(level), rel=0.04
+    )
+
+
+def test_a_batch_with_ties_or_no_spread_gives_each_samples_own_limits(frechet):
+    rows = np.array([frechet, frechet.round()])
+    for ask in (partial(em.quantile, p=0.5), partial(em.layer_premium, attachment=1e4, limit=10)):
+        alone = [ask(row, method="empirical").confidence_interval() for row in rows]
+        assert np.array_equal(
+            ask(rows, method="empirical", axis=1).confidence_interval(), np.transpose(alone)
+        )

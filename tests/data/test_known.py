@@ -1,5 +1,6 @@
 """Data checks what it is told, and nothing that it holds is ignored."""
 
+import collections
 import pickle
 
 import dask.array as da
@@ -159,3 +160,15 @@ def test_a_short_path_does_not_pickle_its_sample(path):
     stored = pickle.dumps(result)
     assert len(stored) < 10_000
     np.testing.assert_array_equal(pickle.loads(stored).confidence_interval(), result.confidence_interval())
+
+
+def test_masks_in_any_sequence_are_kept(frechet):
+    rows = collections.deque([np.ma.masked_greater(frechet, 5)])
+    assert em.mean(rows, method="sample", nan_policy="omit").n == np.sum(frechet <= 5)
+
+
+def test_data_say_what_they_hold():
+    data = em.Data([1, 2, 5], bound=9, censored=[0, 0, 1], counts=[6, 3, 1])
+    assert repr(data) == "Data(3 rows, bound=(-inf, 9), 1 censored, counting 10 values)"
+    assert repr(em.Data([1, 2], serial=True)) == "Data(2 rows, serial)"
+    assert np.asarray(em.Data([1, 2])).tolist() == [1, 2]

@@ -208,3 +208,19 @@ def test_the_column_must_be_clear(tmp_path):
     assert Files(tmp_path, 2).column == "b"
     with pytest.raises(em.InputError, match="names no file"):
         Files(f"{tmp_path}/*.csv")
+
+
+def test_one_lazy_column_is_scanned_and_a_lazy_table_is_read(frechet):
+    assert em.Data(da.from_array(frechet)).is_lazy
+    assert em.Data(dd.from_pandas(pd.Series(frechet), npartitions=2)).is_lazy
+    rows = frechet.reshape(2, 300)
+    assert em.mean(da.from_array(rows), method="sample", axis=1).estimate == pytest.approx(rows.mean(axis=1))
+
+
+def test_a_dictionary_of_numbers_is_a_numeric_column(tmp_path):
+    table = pa.table({"line": pa.array(list("abcab")).dictionary_encode(), "loss": [1, 2, 3, 4, 10]})
+    lazy = ds.dataset(table.set_column(1, "loss", table["loss"].dictionary_encode()))
+    assert em.mean(lazy, method="sample").estimate == 4
+    (tmp_path / "1.csv").write_text("0,1\n5,6\n")
+    with pytest.raises(em.InputError, match="Give the columns names"):
+        Files(tmp_path)

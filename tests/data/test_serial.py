@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.signal
+from scipy import stats
 
 import evtmean as em
 from evtmean.data.serial import Series, variance_ratio
@@ -107,3 +108,57 @@ def test_independent_or_sorted_values_draw_no_note():
 def test_a_trend_is_no_stationary_series(frechet):
     assert "long-memory" in kinds(em.mean(em.Data(np.sort(frechet), serial=True), method="sample"))
     assert "long-memory" not in kinds(em.mean(em.Data(frechet, serial=True), method="sample"))
+
+
+@pytest.fixture
+def moving_maxima():
+    """Signed and rounded. High values come in threes, and low ones singly."""
+    rng = np.random.default_rng(5)
+    high = np.lib.stride_tricks.sliding_window_view(rng.pareto(2, 3002), 3).max(axis=1)
+    return (high - rng.pareto(2, 3000)).round(1)
+
+
+def ratio_of(scores):
+    stretch = np.arange(len(scores)) * 1024 // len(scores)
+    return variance_ratio(np.bincount(stretch, scores - scores.mean()), scores.var(), len(scores))
+
+
+def test_the_scores_of_a_series_against_their_definitions(moving_maxima):
+    series = Series(moving_maxima)
+    up, down = stats.rankdata(moving_maxima), stats.rankdata(-moving_maxima)
+    assert series.of_mean == pytest.approx(ratio_of(np.log(up / down)))
+    assert Series(moving_maxima + 1e3).of_mean == pytest.approx(ratio_of(-np.log(down)))
+    assert Series(moving_maxima - moving_maxima.max()).of_mean == pytest.approx(ratio_of(np.log(up)))
+    for side, ranks in (("right", down), ("left", up)):
+        top = ranks <= np.sort(ranks)[127]
+        for of_shape in (False, True):
+            scores = top * (np.log((top.sum() + 0.5) / ranks) - of_shape)
+            assert series.of_tail(side, 128, of_shape=of_shape) == pytest.approx(ratio_of(scores))
+
+
+def test_the_extremal_index_against_ferro_and_segers(moving_maxima):
+    for sign, side in ((1, "right"), (-1, "left")):
+        gaps = np.diff(np.flatnonzero(stats.rankdata(-sign * moving_maxima) <= 150))
+        expected = 2 * np.sum(gaps - 1) ** 2 / (len(gaps) * np.sum((gaps - 1) * (gaps - 2)))
+        assert Series(moving_maxima).extremal_index(side) == pytest.approx(min(expected, 1))
+    assert Series(np.arange(100.0)).extremal_index("right") == 1 / 10
+
+
+def test_empirical_limits_are_those_of_a_smaller_sample(moving_maxima):
+    x = moving_maxima + np.random.default_rng(0).random(3000) / 100
+    data, series = em.Data(x, serial=True), Series(x)
+    for share, side in ((0.02, "right"), (0.98, "left")):
+        chance = em.exceedance_probability(data, np.quantile(x, 1 - share), method="empirical")
+        # Dependence is measured on four times the values that count.
+        size = 3000 / series.of_tail(side, 4 * 62)
+        assert chance.confidence_interval().low == pytest.approx(
+            stats.beta.ppf(0.025, size * share, size * (1 - share) + 1), rel=0.01
+        )
+    inflation, cluster = (
+        series.of_tail("right", 4 * 62),
+        min(1 / series.extremal_index("right"), series.of_tail("right", 1)),
+    )
+    ranks = np.arange(1, 3001)
+    too_low = stats.beta.cdf(0.98, ranks / inflation, (3001 - ranks + (cluster - 1) / 2) / inflation)
+    limits = np.sort(x)[[np.sum(too_low >= 0.975) - 1, np.sum(too_low > 0.025)]]
+    assert em.quantile(data, 0.98, method="empirical").confidence_interval() == tuple(limits)

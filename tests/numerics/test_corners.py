@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import evtmean as em
+from evtmean import definitions as paper
 from evtmean.data.sample import Sample
 from evtmean.data.serial import _spectra
 from evtmean.default import stratified
@@ -83,3 +84,64 @@ def test_an_option_too_large_for_a_float_is_refused(frechet):
     for option in ({"k": 10**400}, {"threshold": 10**400}):
         with pytest.raises(em.InputError, match="out of range"):
             em.tail_index(frechet, **option)
+
+
+def test_the_chance_of_passing_a_threshold_is_the_share_of_the_values_that_do(student):
+    for level in np.sort(student)[[60, -61]]:
+        result = em.exceedance_probability(student, level, method="hill", k=60)
+        assert result.estimate == pytest.approx(np.mean(student > level))
+
+
+def test_a_layer_across_both_tails_has_nearly_normal_limits(student):
+    result = em.layer_premium(student, -8, 16, method="hill", k=100)
+    reach = np.subtract(result.confidence_interval(), result.estimate) / result.standard_error
+    assert reach == pytest.approx([-1.96, 1.96], rel=0.1)
+
+
+def test_the_limits_of_a_sample_of_one_sign_keep_that_sign():
+    x = np.array([0, 0, 0, 0, 0, 0, 0, 0, 1, 1.1, 30])
+    for sign in (1, -1):
+        limits = em.mean(sign * x, method="peng", k=1).confidence_interval(0.99999)
+        assert min(sign * np.array(limits)) >= 0
+        assert 0 in em.quantile(sign * x, 0.5, method="empirical").confidence_interval(0.99999)
+
+
+def test_half_samples_reach_about_as_far_as_a_normal_law(frechet):
+    result = em.tail_index(
+        frechet, method=lambda x, k: np.log(np.sort(x)[-k:] / np.sort(x)[-k - 1]).mean(), k=150
+    )
+    reach = np.subtract(result.confidence_interval(), result.estimate) / (result.estimate / 150**0.5)
+    assert reach == pytest.approx([-1.96, 1.96], rel=0.25)
+
+
+def test_a_censored_index_with_no_exact_value_has_the_whole_line(frechet):
+    result = em.tail_index(em.Data(frechet, censored=frechet > 3), k=10)
+    for method in ("skewed", "normal", "asymptotic"):
+        assert result.confidence_interval(method=method) == (-np.inf, np.inf)
+
+
+def test_a_kernel_that_turns_negative_takes_its_error_from_hills_estimate(frechet):
+    result = em.tail_index(frechet, method="kernel", kernel="least-squares", k=100)
+    assert result.standard_error == pytest.approx(paper.hill(frechet, 100) * 2 / 10)
+
+
+def test_the_printed_means_are_infinite_past_their_poles(frechet):
+    assert paper.reduced_bias_mean(frechet**2.5, 100, lambda u: 1, -1) == np.inf
+    assert paper.johansson_mean(frechet, 2, 1.0, 1) == np.inf
+    assert paper.johansson_mean([1, 2, 9], 2, 0.5, 1) == pytest.approx(7 / 3)
+
+
+def test_caeiro_and_gomes_take_rho_below_the_last_k_in_a_long_sample():
+    x = np.random.default_rng(0).exponential(size=5000) ** -0.6
+    rho = paper.signed_rho(x, int(2 * 5000 / np.log(np.log(5000))), em.second_order(x).tau)
+    assert em.tail_index(x, method="caeiro-gomes", k=200).details["rho"] == pytest.approx(rho)
+
+
+def test_each_side_is_fitted_if_it_has_values_enough_beyond_its_threshold(student):
+    level = -np.sort(student)[1]
+    for method in ("hill", "auto"):
+        result = em.mean(student, method=method, threshold=(-np.sort(student)[2], 1))
+        assert [tail.k for tail in result.tails] == [2, np.sum(student > 1)]
+    assert [tail.side for tail in em.mean(student, method="moment", threshold=(level, 1)).tails] == ["right"]
+    assert em.mean_path(student, tail="both").k[-1] == min(np.sum(student < 0), np.sum(student > 0)) - 1
+    assert em.mean_path(-student, tail="both").k[-1] == em.mean_path(student, tail="both").k[-1]

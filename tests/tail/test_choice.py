@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evtmean as em
+from evtmean.data.prepare import as_sample
+from evtmean.notes import Notes
 from evtmean.tail.reiss_thomas import absolute_criterion, squared_criterion
+from evtmean.tail.uncensored import uncensored
 
 
 def naive_criterion(estimates, theta, squared=False):
@@ -78,3 +81,24 @@ def test_the_range_of_k_is_kept(frechet):
     assert em.choose_k(frechet, k_max=30) == 30
     with pytest.raises(em.InputError, match="k_min"):
         em.choose_k(frechet, k_min=50, k_max=40)
+
+
+def test_cheng_pengs_k_has_the_least_coverage_error_when_the_bias_is_negative():
+    x = np.exp(np.cumsum(0.5 * (1 - 0.6 * np.arange(3000, 0, -1) / 3000) / np.arange(3000, 0, -1)))
+    found, k = em.second_order(x), np.arange(1, 3000)
+    assert found.beta < 0
+    bias = found.beta / (1 - found.rho) * (k / 3000) ** -found.rho
+    error = np.sqrt(k) * bias - (1 + 2 * stats.norm.ppf(0.95) ** 2) / 3 / np.sqrt(k)
+    assert em.choose_k(x, method="cheng-peng", k_min=1) == pytest.approx(k[np.argmin(np.abs(error))], abs=1)
+
+
+def test_under_censoring_a_rule_reads_the_censored_hill_plot(frechet):
+    limit = 2 * frechet[::-1]
+    data = em.Data(np.minimum(frechet, limit), censored=frechet > limit)
+    exact = np.flatnonzero(~data.censored[np.argsort(-data.x)])
+    # With the next exact value as the threshold, k is its place from the top.
+    plot = em.tail_index_path(data, k=exact[1:]).estimate
+    complete = uncensored(as_sample(data, "raise", Notes(), honours=["censored"])).values
+    assert em.tail_index_path(complete).estimate == pytest.approx(plot)
+    assert em.choose_k(data) == exact[em.choose_k(complete)]
+    assert 40 <= em.choose_k(data, method="reiss-thomas", k_min=40, k_max=60) <= 60
