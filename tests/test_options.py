@@ -169,6 +169,7 @@ REFUSALS = {
     "threshold is empty": lambda: em.mean_path(X, threshold=[]),
     "at least 4 are needed": lambda: em.mean_path(X, method="cml", threshold=[np.sort(X)[-4]]),
     "trim=-1 is out of range": lambda: em.tail_index(X, method="trimmed-hill", trim=-1),
+    "leaves none of the k": lambda: em.tail_index(X, method="trimmed-hill", trim=em.choose_k(X)),
     "alpha=0.5 is out of range": lambda: em.tail_index(X, method="caeiro-gomes", alpha=0.5),
     "p and order are two names": lambda: em.tail_index(X, method="mean-of-order-p", p=1, order=1),
     "resamples=0 is out of range": lambda: em.choose_k(X, resamples=0),

@@ -89,8 +89,9 @@ class Steps(NamedTuple):
     """The sample's law, in rising order.
 
     ``paid`` is the payoff of each of ``levels``, ``masses`` its probability, and ``above`` that of all later
-    ones. ``below`` counts the values before each step, and then all; it is None if each step is one value.
-    Under censoring, ``observed`` is the chance that a value of that size is seen exactly.
+    ones. ``below`` counts the values before each step, and then all; it is None if each step is one value,
+    as deep as the law is exact. Under censoring, ``observed`` is the chance that a value of that size is
+    seen exactly.
     """
 
     levels: Floats

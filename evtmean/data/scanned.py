@@ -111,10 +111,8 @@ class ScannedSample(Sample):
             levels = np.insert(levels, middle, found.rest.mean)
             nodes, weights = rest.two_points()
             paid, counts = np.insert(paid, middle, nodes), np.insert(counts, middle, weights)
-        # Counted from the nearer end, the ranks of the extremes are exact.
         above = np.append(np.cumsum(counts[:0:-1])[::-1], 0)
-        below = np.where(above < self.n / 2, self.n - above, np.cumsum(counts)).round()
-        return Steps(levels, paid, counts / self.n, above / self.n, np.append(0, below))
+        return Steps(levels, paid, counts / self.n, above / self.n)
 
     def _paid_rest(self, payoff: Payoff) -> Moments:
         """Return the moments of the payoff over the values that are not kept."""

@@ -1,5 +1,7 @@
 """Dependence is measured, allowed for when declared, and noted when not."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import scipy.signal
@@ -162,3 +164,16 @@ def test_empirical_limits_are_those_of_a_smaller_sample(moving_maxima):
     too_low = stats.beta.cdf(0.98, ranks / inflation, (3001 - ranks + (cluster - 1) / 2) / inflation)
     limits = np.sort(x)[[np.sum(too_low >= 0.975) - 1, np.sum(too_low > 0.025)]]
     assert em.quantile(data, 0.98, method="empirical").confidence_interval() == tuple(limits)
+
+
+def test_a_deviation_feels_bursts_of_volatility_that_cancel_in_a_mean():
+    rng = np.random.default_rng(1)
+    x = rng.standard_normal(3000) * np.repeat(rng.lognormal(size=100), 30)
+    series = Series(x)
+    bursts = max(series.of_tail(side, 1500) for side in ("left", "right"))
+    assert bursts > 2 * series.of_mean
+    for ask, ratio in ((em.mean, series.of_mean), (partial(em.two_sided_deviation, r=0.9), bursts)):
+        serial, plain = (
+            ask(each, method="empirical").standard_error for each in (em.Data(x, serial=True), x)
+        )
+        assert serial == pytest.approx(plain * ratio**0.5)

@@ -84,3 +84,11 @@ def test_selecting_from_a_long_array_gives_what_sorting_does(side, sign):
 def test_a_table_gives_its_values_when_they_are_asked_for():
     sample = as_sample(em.Data([5, -1, 2], counts=[1, 3, 2]), "raise", Notes())
     assert sample.values.tolist() == sample.sorted.tolist() == [-1, -1, -1, 2, 2, 5]
+
+
+def test_a_pass_holds_little_more_than_the_extremes(student):
+    depths = {"left": 10, "right": 10}
+    extremes = summaries.Extremes(depths, depths)
+    for part in np.split(np.sort(student), 40):
+        extremes.add(part)
+        assert sum(map(len, extremes._held)) <= 30

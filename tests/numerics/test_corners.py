@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import evtmean as em
 from evtmean import definitions as paper
@@ -9,7 +10,7 @@ from evtmean.data.sample import Sample
 from evtmean.data.serial import _spectra
 from evtmean.default import stratified
 from evtmean.default.sides import _k
-from evtmean.measures.curve_law import _integral
+from evtmean.measures.curve_law import CurveLaw, _integral
 from evtmean.notes import Notes
 from evtmean.tail.fits import Term
 
@@ -139,9 +140,50 @@ def test_caeiro_and_gomes_take_rho_below_the_last_k_in_a_long_sample():
 
 def test_each_side_is_fitted_if_it_has_values_enough_beyond_its_threshold(student):
     level = -np.sort(student)[1]
-    for method in ("hill", "auto"):
+    for method in ("moment", "auto"):
         result = em.mean(student, method=method, threshold=(-np.sort(student)[2], 1))
         assert [tail.k for tail in result.tails] == [2, np.sum(student > 1)]
     assert [tail.side for tail in em.mean(student, method="moment", threshold=(level, 1)).tails] == ["right"]
     assert em.mean_path(student, tail="both").k[-1] == min(np.sum(student < 0), np.sum(student > 0)) - 1
     assert em.mean_path(-student, tail="both").k[-1] == em.mean_path(student, tail="both").k[-1]
+
+
+def test_with_two_infinite_tails_the_mean_has_the_sign_of_the_heavier(frechet):
+    x = np.append(frechet**2.5, -(frechet**4))
+    assert [em.mean(sign * x, method="peng", k=100).estimate for sign in (1, -1)] == [-np.inf, np.inf]
+
+
+def test_a_functions_own_mean_has_limits_from_its_half_samples():
+    x = np.random.default_rng(0).random(300)
+    result = em.mean(x, method=lambda x, k: x.mean(), k=30)
+    reach = np.subtract(result.confidence_interval(), x.mean()) / stats.sem(x)
+    assert reach == pytest.approx([-1.96, 1.96], rel=0.2)
+
+
+def test_a_layer_beyond_the_end_of_a_fitted_tail_has_the_error_of_an_unseen_share():
+    result = em.layer_premium(stats.beta(1, 3).ppf(np.arange(0.5, 400) / 400) + 1, 5, 10, method="gpd", k=200)
+    assert result.estimate == 0
+    assert result.standard_error == pytest.approx(10 * stats.binomtest(0, 400).proportion_ci(0.6827).high / 2)
+
+
+def test_a_curve_that_starts_above_its_threshold_puts_the_whole_tail_above_that_gap():
+    law = CurveLaw(2.0, 0.1, [Term(1.0, 0.5), Term(0.5, 0.0)])
+    assert law.survival(np.array([2.5, 3.2, 9.0])) == pytest.approx([0.1, 0.1 / 1.1**2, 0.1 / 16])
+
+
+def test_a_mean_keeps_its_published_correction_though_the_tail_is_implausible():
+    x = np.random.default_rng(55).exponential(size=60) ** -0.5
+    result = em.mean(x, method="least-squares", k=6, rho=-0.3)
+    published = paper.reduced_bias_mean(x, 6, lambda u: 1.3 / 0.09 * (1.3 - 1.6 * u**0.3), -0.3)
+    assert result.estimate == pytest.approx(published)
+    assert [note.kind for note in result.notes] == ["implausible-right"]
+
+
+def test_a_rule_stops_at_the_last_k_and_says_so():
+    x = np.append(np.exp(np.cumsum(0.5 / np.arange(200, 0, -1))), np.nan)
+    assert em.choose_k(x, nan_policy="omit") == 199
+    assert "clipped-right" in [note.kind for note in em.tail_index(x[:-1]).notes]
+
+
+def test_a_few_values_of_each_sign_give_two_tails(frechet):
+    assert len(em.mean(with_negatives(frechet[:10], 10), method="peng", k=3).tails) == 2
