@@ -29,9 +29,8 @@ def choose_table(tables: Tables, settings: Settings) -> tuple[str | None, Table,
         if not names:
             raise InputError("it has no sheets or objects to choose from. Leave --sheet out.")
         if len(matches := _matches(settings.sheet, [(name,) for name in names])) != 1:
-            raise InputError(
-                f"--sheet {quoted(settings.sheet)} is not one of {listed(map(quoted, names), 20)}."
-            )
+            known = listed(map(quoted, names), 20)
+            raise InputError(f"--sheet {quoted(settings.sheet)} is not one of {known}.")
         return names[matches[0]], tables[names[matches[0]]](), []
     if not tables:
         raise InputError("it holds no numbers. Give a file with a vector or a table in it.")
@@ -101,7 +100,7 @@ def column_named(table: Table, name: str, option: str) -> Column:
     if not matches:
         close = get_close_matches(name, [column.name for column in table.columns], n=1)
         advice = f"Did you mean {quoted(close[0])}?" if close else f"Give {option} a name or a position."
-        raise InputError(f"it has no column {quoted(name)}; there are {_names(table.columns)}. {advice}")
+        raise InputError(f"it has no column {quoted(name)}, only {_names(table.columns)}. {advice}")
     return table.columns[matches[0]]
 
 
@@ -114,11 +113,11 @@ def counts_notes(table: Table, used: Sequence[Column], settings: Settings) -> li
     for first, counts in (pair for pair in permutations(free, 2) if used[0] in pair):
         whole, is_distinct = _whole_numbers(counts), len(set(first.sample)) == len(first.sample)
         is_named = _COUNTS.fullmatch(_words(counts)) and (is_distinct or first is used[0])
-        # Along a table of heavy-tailed values the counts fall, almost steadily, from many to a few.
-        # The last row may be their total.
-        is_steady = len(whole) >= 5 and np.ptp(whole[:-1]) > 0.6 * np.abs(np.diff(whole[:-1])).sum()
-        is_falling = is_distinct and is_steady and max(whole) > 10 * min(whole)
-        if (is_named or is_falling) and not _is_label(counts):
+        # Counts fall from many to a few, perhaps after a rise if the values are in order.
+        body, values = whole[:-1], _whole_numbers(first)  # The last row may be their total.
+        turns = 2.3 if values and values == sorted(values) else 1.6
+        is_steady = len(body) > 3 and np.abs(np.diff(body)).sum() < turns * np.ptp(body)
+        if (is_named or (is_distinct and is_steady and max(body) > 10 * min(body))) and not _is_label(counts):
             return [
                 f"Each row was taken as one value. If {_names([counts])} says how often each value occurs, "
                 f"give --column {_names([first])} --counts {_names([counts])}."

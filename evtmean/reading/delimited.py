@@ -129,7 +129,9 @@ def _split(data: bytes, delimiter: str, width: int) -> Table:
         ragged[row.number - 1] = [x.strip(SPACES) for x in next(csv.reader([row.text], delimiter=delimiter))]
         return "skip"
 
-    check_cells(width * int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))), len(data))
+    ends = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")) or data.count(b"\r")
+    lines = int(ends) + (not data.endswith((b"\n", b"\r")))
+    check_cells(width * lines, len(data))
     names, has_quotes = [str(position) for position in range(width)], b'"' in data
     texts = pyarrow.csv.read_csv(
         pa.BufferReader(data),
@@ -143,16 +145,13 @@ def _split(data: bytes, delimiter: str, width: int) -> Table:
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
     ).columns
-    notes = _check_quotes(data, delimiter, len(texts[0]) + len(ragged)) if has_quotes else []
+    notes = _check_quotes(data, delimiter) if has_quotes and lines > len(texts[0]) + len(ragged) else []
     columns = tuple(Column(at, (), _with_rows(text, at, ragged)) for at, text in enumerate(texts))
     return Table(columns, True, delimiter, tuple(notes), ragged=ragged)
 
 
-def _check_quotes(data: bytes, delimiter: str, rows: int) -> list[str]:
+def _check_quotes(data: bytes, delimiter: str) -> list[str]:
     """A quotation mark that is not closed swallows the rows below it."""
-    end = b"\n" if b"\n" in data else b"\r"
-    if data.count(end) + (not data.endswith((b"\n", b"\r"))) <= rows:
-        return []
     row, broken = 1, []
     try:
         for cells in csv.reader(_lines(data), delimiter=delimiter, strict=True):

@@ -23,6 +23,7 @@ from evtmean.reading.settings import Settings
 from evtmean.reading.source import check_bytes, check_cells
 from evtmean.reading.table import Column, Table, Tables, as_text, column_of
 
+_CODED_TEXT = re.compile(r"dictionary<values=\w*(string|binary)")
 _NOT_READ = {
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code when opened",
     rb"%PDF": "a PDF document",
@@ -113,20 +114,18 @@ def _feather_tables(data: bytes, settings: Settings) -> Tables:
 
 def _arrow_tables(table: Any) -> Tables:
     table = table.flatten()
-    coded = (x for column in table.columns if pa.types.is_dictionary(column.type) for x in column.chunks)
-    lengths = (pc.binary_length(x.dictionary.cast("binary")).take(x.indices) for x in coded if _is_text(x))
+    coded = (x for column in table.columns if _CODED_TEXT.match(str(column.type)) for x in column.chunks)
+    lengths = (pc.binary_length(x.dictionary.cast("binary")).take(x.indices) for x in coded)
     check_bytes(sum(pc.sum(each).as_py() or 0 for each in lengths))
     columns = tuple(_arrow_column(at, name, table.column(at)) for at, name in enumerate(table.column_names))
     return {None: lambda: Table(columns)}
 
 
-def _is_text(coded: Any) -> bool:
-    return re.search("string|binary", str(coded.type.value_type)) is not None
-
-
 def _arrow_column(position: int, name: str, cells: Any) -> Column:
+    if _CODED_TEXT.match(str(cells.type)):
+        # Arrow cannot decode the string views that polars writes.
+        cells = cells.cast(pa.dictionary(pa.int32(), pa.binary()))
     if pa.types.is_dictionary(cells.type):
-        cells = cells.cast(pa.dictionary(pa.int32(), pa.binary())) if _is_text(cells) else cells
         cells = cells.cast(cells.type.value_type)
     if pa.types.is_decimal(cells.type):
         # By way of text, since Arrow's direct cast is not correctly rounded.

@@ -17,8 +17,8 @@ _UNIT_OR_FORMAT = re.compile(
 )
 _FOOTNOTE = re.compile(
     r"(?i)((source|note|quelle|kilde|generated|exported|printed|created|downloaded|last updated)s?\b|end of"
-    r"|copyright|©|% |([*#%/;!]+|(<!)?--|[(\[]?\w[)\]] ) ?(?-i:\w[a-z])|[-( ]*\d+ (rows?|records?)\b).*"
-    r"|name: .*dtype: .*|(?-i:END|EOF)"
+    r"|page \d|footnote|copyright|©|% |([*#%/;!]+|(<!)?--|[(\[]?\w[)\]] ) ?(?-i:\w[a-z])"
+    r"|[-( ]*\d+ (rows?|records?)\b).*|name: .*dtype: .*|#?(?-i:END|EOF)"
 )
 
 

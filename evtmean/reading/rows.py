@@ -168,7 +168,9 @@ def _code_notes(values: Floats, column: Column, settings: Settings) -> list[str]
     beyond = [x for x in codes if x < 1.1 * low or (x > 1.1 * high and not are_prices)]
     is_sure = any(x < 2 * low or np.count_nonzero(values == x) > 1 for x in beyond)
     codes = [x for x in codes if x in beyond or (x == mode and not -10 < x < 100)]
-    codes = codes or [-1.0] * bool(distinct[0] == -1 and counts[0] > 2 and min(distinct[1:], default=0) >= 0)
+    # So may any few whole numbers below zero, among amounts that are otherwise not.
+    if not codes and distinct[:4].max() >= 0 and np.count_nonzero(values < 0) > 2 and len(distinct) > 20:
+        codes = [x for x in suspects[:3] if x < 0 and not x % 1]
     if "none" in settings.missing or not codes:
         return []
     options = " ".join(f"--missing={texts[x]}" for x in codes)

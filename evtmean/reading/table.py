@@ -61,12 +61,6 @@ class Column:
         return [self.cell(row) for row in (*range(min(len(self), _SAMPLE_SIZE)), *spread)]
 
     @cached_property
-    def has_letters(self) -> bool:
-        """Whether any cell may hold a word. It is quick to see that dates and numbers do not."""
-        chunks = self.text.chunks if self.text else ()
-        return any(np.frombuffer(bytes_of(chunk), np.uint8).max(initial=0) >= ord("A") for chunk in chunks)
-
-    @cached_property
     def is_numeric(self) -> bool:
         """Whether the sample holds more numbers than text."""
         kinds = list(map(kind_of, self.sample))
@@ -127,7 +121,7 @@ class Table:
 
     def number(self, rows: Any) -> Any:
         """Where a row, or an array of them, stands in the file."""
-        return 1 + (rows if self.taken is None else self.taken[rows])
+        return (rows if self.taken is None else self.taken[rows]) + 1
 
     def row(self, row: int) -> Cells:
         """One row's cells as text."""

@@ -12,18 +12,23 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from evtmean.arrays import Floats
 from evtmean.errors import InputError
 from evtmean.reading.numbers import Numbers, numbers_of
 from evtmean.reading.settings import Settings
+from evtmean.reading.shapes import bytes_of
 from evtmean.reading.table import Column, Mask, Rows, Table
 from evtmean.reading.words import listed, quoted
 
+# Rows that are near a sum, and whether they are near enough to prove it.
+Suspect = tuple[set[int], bool] | None
+
 _TOTAL = (
     r"(?:grand |sub[- ]?|sous-|zwischen|gesamt)?(?:total[est]?|totaal|sum|summe|summa|somme|suma|soma)|gesamt"
-    r"|(?-i:[Ss]om)|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ"
+    r"|som|gesamtergebnis|insgesamt|i ?alt|yhteensä|razem|celkem|összesen|toplam|итого|всего|σ"
     r"|∑|合計|合计|总计|総計|總計|小計|小计|합계|총계|total général|total general|total geral"
 )
 # Wholes overlap in tables of countries, so that no sum can prove them.
@@ -31,8 +36,9 @@ _WHOLE = (
     r"(?:(?:north|south|east|west|central|middle|latin|sub-saharan|other|&|and)[\w-]* )*"
     r"(?:asia|africa|europe|americas?|oceania|caribbean|middle east)"
     r"(?:(?:,| [(&-]| and|.pacific| eastern| western).*)?"
-    r"|(?:world|global|welt|monde|mundo|oecd|opec|ida|ibrd|g7|g20)(?: total| only| blend| members| ?[(&-].*)?"
-    r"|(?:.*,)?(?:eu|eu-?2[78].*|ea19|ea20)|(?:euro area|european union|fragile and|arab world|both sexes).*"
+    r"|(?:world|worldwide|global|welt|monde|mundo|oecd|opec|ida|ibrd|g7|g20)"
+    r"(?: total| only| blend| members| ?[(&-].*)?|(?:.*,)?(?:eu|eu-?2[78].*|ea19|ea20)"
+    r"|(?:euro area|eurozone|european union|fragile and|arab world|both sexes).*"
     r"|(?:.*(?:low|middle|high)[ -]income|.* dividend|.* countries|.* regions|.*small states)(?: ?[(:].*)?"
 )
 _STATISTICS: dict[str, Callable[[Floats], Any]] = {
@@ -46,7 +52,7 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
 _SUMMARY = rf"[\s*(]*(?:{_TOTAL}|{'|'.join(_STATISTICS)})[\s*:.=)]*"
 _PLAIN = re.compile(rf"(?i)\W*(?:{_TOTAL}|all|overall|{_WHOLE})\W*")
 # "Total 1984" and "1984 Total" may be totals; "Total loss" may be a kind of claim. The sums tell.
-_LABEL = rf"{_SUMMARY}|world|[\s*]*(?:{_TOTAL}|all)[\s:(].*|.* (?:{_TOTAL})[\s*:]*"
+_LABEL = rf"{_SUMMARY}|world|[\s*]*(?:{_TOTAL}|all)[\s:(,].*|.* (?:{_TOTAL})[\s*:]*"
 _EXACT, _ROUNDING, _STALE = 1e-9, 1e-3, 0.2
 _FEWEST_SUMMED = 5
 _STANDS_OUT = 2.5
@@ -66,7 +72,7 @@ def find_totals(
     (values, unreadable, _), others = numbers, [column for column in table.columns if column not in chosen]
     rows = np.flatnonzero(~np.isnan(values))
     labels = dict.fromkeys(_odd_rows(rows, values, table, others), "")
-    labels.update(label for column in others if column.has_letters for label in _labels(column))
+    labels.update(label for column in others if column.text for label in _labels(column))
     labels |= {row: x for row in np.flatnonzero(unreadable)[:_MANY] if is_summary(x := chosen[0].cell(row))}
     plain = {row for row in labels if _PLAIN.fullmatch(labels[row])}
     counts, is_category = Counter(labels.values()), _is_category(plain, labels, len(table), others)
@@ -84,9 +90,10 @@ def find_totals(
             totals, rest = totals | found, rest.copy()
             rest[list(found)] = np.nan
             rows = rows[~np.isnan(rest[rows])]
-        suspect = _sum_of_the_rest(rows, rest, others) or _sum_of_peers(rest, others)
-        found, is_proven = suspect or (set(), False)
-    kept, largest = sorted(row for row in suspects if not np.isnan(rest[row])), _largest(rest)
+        largest = _largest(rest)
+        near = _sum_of_the_rest(largest, rows, rest, others) or _sum_of_peers(largest, rest, labels, others)
+        found, is_proven = near or (set(), False)
+    kept = sorted(row for row in suspects if not np.isnan(rest[row]))
     # Totals are about half of their column. A firm named Total is less, and total losses are often more.
     is_named = largest in kept
     if is_named and labels[largest] and not re.fullmatch(f"(?i){_WHOLE}", labels[largest]):
@@ -119,10 +126,15 @@ def _largest(values: Floats) -> int:
 
 def _labels(column: Column) -> Iterator[tuple[int, str]]:
     """The cells that may name a total, with their rows."""
-    distinct = pc.unique(column.text)
+    # Most chunks of dates and numbers hold no letter at all.
+    lettered = [x for x in column.text.chunks if np.frombuffer(bytes_of(x), "u1").max(initial=0) >= ord("A")]
+    distinct = pc.unique(pa.chunked_array(lettered, pa.string()))
+    # SOM or MAX among other codes names no total.
+    are_codes = np.mean([len(cell) <= 4 and cell.isupper() for cell in column.sample]) > 0.5
+    spared = "(?i:south africa)" + "|^[A-Z]{3}$" * bool(are_codes)
     for words in (_LABEL, _WHOLE):
         found = distinct.filter(pc.match_substring_regex(distinct, rf"(?i)^\s*(?:{words})\s*$"))
-        found = found.filter(pc.not_equal(pc.utf8_lower(found), "south africa"))
+        found = found.filter(pc.invert(pc.match_substring_regex(found, spared)))
         rows = np.flatnonzero(pc.is_in(column.text, found)).tolist() if len(found) else []
         # What most rows say, such as "Population, total", sets none apart.
         if len(rows) <= max(_FEW * (len(found) > 1 and words is _LABEL), len(column) / 2):
@@ -131,12 +143,12 @@ def _labels(column: Column) -> Iterator[tuple[int, str]]:
 
 def _odd_rows(rows: Rows, values: Floats, table: Table, others: list[Column]) -> list[int]:
     """A last row set apart, or the few rows that lack the others' key or date, or that end a paragraph."""
-    odd = rows[:0] if others else rows[np.append(np.isnan(values[1:]), True)[rows]]
+    odd = rows[:0] if others else np.flatnonzero(np.append(np.isnan(values[1:]), True) > np.isnan(values))
     for key in others[:1]:
-        usual = r"\d" if np.mean([any(map(str.isdigit, cell)) for cell in key.sample]) > 0.5 else "."
+        usual = r"\d" if np.mean([any(map(str.isdigit, cell)) for cell in key.sample]) > 0.5 else r"\S"
         if not all(re.search(usual, key.cell(row)) for row in (*rows[:1], *rows[-1:], _largest(values))):
-            cells, codes = key.take(rows).labels
-            odd = rows[np.array([not re.search(usual, cell) for cell in cells], bool)[codes]]
+            lacks = key.text is None or ~np.asarray(pc.match_substring_regex(key.text, usual))
+            odd = rows[(lacks & (key.numbers is None or np.isnan(key.numbers)))[rows]]
     gaps = table.blank(np.arange(rows[-100:][0], rows[-1])) if len(rows) > _FEWEST_SUMMED else rows[:0]
     if table.free_form and len(odd) <= 2 and len(gaps) == 1 and gaps[0] + 1 == rows[-1]:
         return [rows[-1]]
@@ -181,12 +193,13 @@ def _adding_up(labels: dict[int, str], values: Floats) -> set[int]:
     return {row for row in compress(rows, is_sum) if kinds[row] in proven}
 
 
-def _sum_of_the_rest(rows: Rows, values: Floats, others: list[Column]) -> tuple[set[int], bool] | None:
-    """The largest, last or first row, if it is near the sum of all the rest; and whether that proves it."""
+def _sum_of_the_rest(largest: int, rows: Rows, values: Floats, others: list[Column]) -> Suspect:
+    """The largest, last or first row, if it is near the sum of all the rest."""
     data = values if len(rows) == len(values) else values[rows]
-    for at in (_largest(data), last := len(data) - 1, 0) if np.count_nonzero(data) > _FEWEST_SUMMED else ():
+    whole, last = data.sum(), len(data) - 1
+    for at in (np.searchsorted(rows, largest), last, 0) if np.count_nonzero(data) > _FEWEST_SUMMED else ():
         beyond = [x.sum() for x in (data[:at], data[at + 1 :]) if len(x) < min(_FEW, last - _FEWEST_SUMMED)]
-        error = np.abs((data.sum() - np.array([0, *beyond])) / data[at] - 2).min()
+        error = np.abs((whole - np.array([0, *beyond])) / data[at] - 2).min()
         if not error < _STALE:
             continue
         lead = abs(data[at]) / np.abs(np.delete(data, at)).max()
@@ -203,9 +216,9 @@ def _sum_of_the_rest(rows: Rows, values: Floats, others: list[Column]) -> tuple[
     return None
 
 
-def _sum_of_peers(values: Floats, others: list[Column]) -> tuple[set[int], bool] | None:
+def _sum_of_peers(row: int, values: Floats, labels: dict[int, str], others: list[Column]) -> Suspect:
     """The rows with the largest one's label, if each is near the sum of its peers, as World is each year."""
-    row, present = _largest(values), ~np.isnan(values)
+    present = ~np.isnan(values)
     for column in (column for column in others if column.text and len(others) > 1):
         own = present & np.asarray(pc.equal(column.text, column.text[row]))
         rest = present & ~own
@@ -219,7 +232,7 @@ def _sum_of_peers(values: Floats, others: list[Column]) -> tuple[set[int], bool]
             # Parts listed at two levels, such as regions and their states, add up to twice the whole.
             levels = np.clip(np.round(np.median(ratios)), 1, peers.max() // 2)
             error = np.quantile(np.abs(ratios / levels - 1), 0.7)
-            if error < (0.05 if levels == 1 and len(ratios) > 2 else _ROUNDING):
+            if error < (0.5 if labels.get(row) else 0.05 if levels == 1 and len(ratios) > 2 else _ROUNDING):
                 return set(np.flatnonzero(own).tolist()), levels == 1 and error < _ROUNDING
     return None
 

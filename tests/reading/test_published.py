@@ -236,8 +236,8 @@ def test_prices_that_end_in_nines_are_data():
     assert read("x", "19.99", "4.99", "99.99", "49.99", "99.99", "29.99").notes == ()
 
 
-def test_minus_one_among_positive_values_is_pointed_out():
-    assert "--missing=-1." in read("x", *map(str, [-1, *LOSSES, -1, -1])).notes[0]
+def test_a_few_negative_numbers_among_amounts_are_pointed_out():
+    assert "--missing=-2 --missing=-1." in read("x", *map(str, [-1, *LOSSES, -2, -1])).notes[0]
 
 
 def test_a_code_is_given_as_the_file_writes_it():
@@ -264,7 +264,13 @@ def test_an_aggregate_that_adds_up_is_left_out_whatever_its_name(whole):
 
 @pytest.mark.parametrize(
     "table",
-    [("World", 1.4), ("Total", 1.4), ("Freedonia", 1.02), ("Freedonia", 1, ["East", "West"])],
+    [
+        ("World", 1.4),
+        ("Total", 1.4),
+        ("Total economy", 1.3),
+        ("Freedonia", 1.02),
+        ("Freedonia", 1, ["East", "West"]),
+    ],
     ids=str,
 )
 def test_an_aggregate_that_the_sums_leave_open_is_asked_about(table):
@@ -352,8 +358,8 @@ def test_a_category_named_total_is_not_proved_by_its_year():
 
 def test_a_code_among_codes_is_no_label():
     rows = [f"{name[:3].upper()},{loss}" for name, loss in zip(NAMES, LOSSES, strict=True)]
-    found = read("code,deaths", *rows[:20], "SOM,50000", *rows[20:])
-    assert (found.n, found.notes) == (25, ())
+    found = read("code,deaths", "ALL,150", *rows[:20], "SOM,50000", *rows[20:])
+    assert (found.n, found.notes) == (26, ())
     assert read("code,deaths", *rows, f"Mean,{np.mean(LOSSES):.1f}").values.tolist() == LOSSES
 
 
