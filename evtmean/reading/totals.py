@@ -55,7 +55,7 @@ _PLAIN = re.compile(rf"(?i)\W*(?:{_TOTAL}|all|overall|{_WHOLE})\W*")
 _LABEL = rf"{_SUMMARY}|world|[\s*]*(?:{_TOTAL}|all)[\s:(,].*|.* (?:{_TOTAL})[\s*:]*"
 _EXACT, _ROUNDING, _STALE = 1e-9, 1e-3, 0.2
 _FEWEST_SUMMED = 5
-_STANDS_OUT = 2.5
+_STANDS_OUT, _TIMES_AVERAGE = 2.5, 40
 _FEW, _MANY = 12, 1000
 
 
@@ -94,10 +94,12 @@ def find_totals(
         near = _sum_of_the_rest(largest, rows, rest, others) or _sum_of_peers(largest, rest, labels, others)
         found, is_proven = near or (set(), False)
     kept = sorted(row for row in suspects if not np.isnan(rest[row]))
-    # Totals are about half of their column. A firm named Total is less, and total losses are often more.
     is_named = largest in kept
     if is_named and labels[largest] and not re.fullmatch(f"(?i){_WHOLE}", labels[largest]):
-        is_named = 1 / 3 < np.abs(rest[kept]).sum() / np.nansum(np.abs(rest)) < (0.6 if is_category else 1)
+        # Totals are half of their column, or less in a long hierarchy. A firm named Total is less still,
+        # and total losses are often more.
+        least = min(1 / 3, _TIMES_AVERAGE * len(kept) / len(rows))
+        is_named = least < np.abs(rest[kept]).sum() / np.nansum(np.abs(rest)) < (0.6 if is_category else 1)
     names = listed(map(quoted, sorted({labels[row] for row in suspects} - {""})), 60)
     if found or is_named or _sums_a_run(largest, rest):
         raise InputError(
@@ -148,7 +150,7 @@ def _odd_rows(rows: Rows, values: Floats, table: Table, others: list[Column]) ->
         usual = r"\d" if np.mean([any(map(str.isdigit, cell)) for cell in key.sample]) > 0.5 else r"\S"
         if not all(re.search(usual, key.cell(row)) for row in (*rows[:1], *rows[-1:], _largest(values))):
             lacks = key.text is None or ~np.asarray(pc.match_substring_regex(key.text, usual))
-            odd = rows[(lacks & (key.numbers is None or np.isnan(key.numbers)))[rows]]
+            odd = rows[np.logical_and(lacks, key.numbers is None or np.isnan(key.numbers))[rows]]
     gaps = table.blank(np.arange(rows[-100:][0], rows[-1])) if len(rows) > _FEWEST_SUMMED else rows[:0]
     if table.free_form and len(odd) <= 2 and len(gaps) == 1 and gaps[0] + 1 == rows[-1]:
         return [rows[-1]]
@@ -188,7 +190,7 @@ def _adding_up(labels: dict[int, str], values: Floats) -> set[int]:
                 is_sum[at] |= _agree(values[row], np.ravel(rounded))
     # Among many rows some add up by chance, so most with a label must, and all without one.
     kinds = {row: x if counts[x := labels[row]] > 1 or is_summary(x) else "other" for row in rows}
-    hits, tried = Counter(map(kinds.get, compress(rows, is_sum))), Counter(kinds.values())
+    hits, tried = Counter(compress(kinds.values(), is_sum)), Counter(kinds.values())
     proven = {kind for kind in hits if hits[kind] == tried[kind] or (kind and 2 * hits[kind] > tried[kind])}
     return {row for row in compress(rows, is_sum) if kinds[row] in proven}
 

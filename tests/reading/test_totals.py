@@ -157,6 +157,12 @@ def test_stale_subtotals_are_asked_about():
         read("who,x", *(row for part in parts for row in part))
 
 
+def test_the_total_above_a_long_hierarchy_is_asked_about():
+    rows = [f"a job,{x}" for x in MANY * 10]
+    with pytest.raises(InputError, match="may be a total"):
+        read("job,people", f'"Total, 16 years and over",{10 * sum(MANY) / 3:.0f}', *rows)
+
+
 def test_a_rounded_sum_among_named_rows_is_asked_about():
     rows = [f"a claim,{x}" for x in MANY]
     with pytest.raises(InputError, match="may be a total"):
