@@ -77,9 +77,12 @@ def test_a_censored_chance_against_scipy(frechet):
     assert result.estimate == pytest.approx(survival.evaluate(level))
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         band = survival.confidence_interval()
-    assert np.ptp(result.confidence_interval()) == pytest.approx(
-        band.high.evaluate(level) - band.low.evaluate(level), rel=0.04
-    )
+    # The limits are Clopper and Pearson's, for the sample size whose share has Greenwood's variance.
+    error = (band.high.evaluate(level) - result.estimate) / stats.norm.ppf(0.975)
+    size = result.estimate * (1 - result.estimate) / error**2
+    hits = size * result.estimate
+    limits = stats.beta.ppf([0.025, 0.975], [hits, hits + 1], [size - hits + 1, size - hits])
+    assert result.confidence_interval() == pytest.approx(limits)
 
 
 def test_a_batch_with_ties_or_no_spread_gives_each_samples_own_limits(frechet):

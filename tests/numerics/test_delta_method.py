@@ -135,6 +135,13 @@ def test_johanssons_asymptotic_interval_adds_the_body_and_the_fit(frechet):
     assert result.confidence_interval(method="asymptotic").high == pytest.approx(result.estimate + Z * error)
 
 
+def test_hills_limits_are_normal_on_the_log_scale(frechet):
+    result = em.tail_index(frechet, k=25)
+    assert np.log(result.confidence_interval()) == pytest.approx(
+        np.log(result.estimate) + np.array([-Z, Z]) / 5
+    )
+
+
 def test_weissmans_asymptotic_intervals(frechet):
     quantile = em.quantile(frechet, 0.9999, method="weissman", k=100)
     g, r = quantile.gamma, 0.9
