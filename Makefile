@@ -39,7 +39,7 @@ docs: $(VENV)/.has-docs
 install-all: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check 'uv>=0.8'
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[test,lint,docs]'
-	$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypy|mypyc|pip)/' $(VENV)/lib
+	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypy|mypyc|pip)/' $(VENV)/lib
 	@touch $(addprefix $(VENV)/.has-,package test lint docs)
 
 $(BIN)/python:

@@ -41,8 +41,9 @@ def test_alpha0_removes_the_bias(theta, rho):
 def test_a_formula_refuses_arguments_that_do_not_go_together():
     with pytest.raises(em.InputError, match=r"^beta - alpha="):
         formulas.cml_mean_variance(1.5, 1.2)
-    with pytest.raises(em.InputError, match=r"^r - gamma="):
-        formulas.deviation_variance(0.6, 0.7)
+    for gamma in (0.7, 0.05):
+        with pytest.raises(em.InputError, match=r"^r - gamma="):
+            formulas.deviation_variance(0.6, gamma)
 
 
 def test_a_function_as_the_kernel_under_heavy_truncation():

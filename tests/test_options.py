@@ -65,11 +65,15 @@ def test_options_of_single_fits(student):
     )
     assert em.truncated_tail_index(X, 50 * X).k == em.choose_k(X, method="cheng-peng")
     assert em.two_sided_deviation(X, 0.9, part="left", method="empirical").quantity == "left-tail deviation"
+    left = em.expected_shortfall(X, 0.1, tail="left", method="empirical")
+    assert repr(left).startswith("left expected shortfall, p = 0.1, method empirical\n")
+    assert em.censored_ml(X, threshold=1.5).k == np.sum(X > 1.5)
     wait = em.exceedance_probability(X, 2, method="empirical", rate=0.5).details["return_period"]
     assert wait == pytest.approx(2 / np.mean(X > 2))
 
 
 TIED = np.append(X, [100.0] * 12)
+HALL = em.studies.Hall(0.5, rho=-1.5, d=0.7).sample(3000, rng=1)
 NOTES = {
     "bias": (lambda: em.tail_index(X), lambda: em.tail_index(X, k=50)),
     "unused-rho": (
@@ -108,6 +112,10 @@ NOTES = {
     "broke-down-right": (
         lambda: em.layer_premium(X, 5, 20, method="least-squares", rho=-0.05, k=12),
         lambda: em.layer_premium(1 + np.linspace(0, 1, 300) ** 2, 1.5, 20, method="gpd", k=100),
+    ),
+    "second-term-right": (
+        lambda: em.censored_ml(HALL, k=2000, rho=-1.5),
+        lambda: em.censored_ml(X, k=100, rho=-3),
     ),
     "omitted": (
         lambda: em.product_limit(np.append(X, np.nan), np.full(301, np.inf), nan_policy="omit"),
@@ -193,6 +201,8 @@ REFUSALS = {
         em.Data(X - 9, censored=np.sort(X)[3] == X), tail="left", k=9
     ),
     "x is a Data already": lambda: em.Data(em.Data(X)),
+    "spans over 300 orders": lambda: em.tail_index([1e-200, 1e-199, 1e-198, 1, 1e200], k=4),
+    "p has shape (1, 2)": lambda: em.quantile(X, [[0.5, 0.9]]),
     "x is a path": lambda: em.mean(Path("losses.csv")),
     "x is empty": lambda: em.mean(np.empty((0, 9)), axis=1),
     "x has rows of unequal length": lambda: em.mean([[1, 2], [3]]),

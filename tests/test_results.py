@@ -93,6 +93,7 @@ def test_a_part_of_a_result_keeps_every_field_and_its_own_notes(frechet):
     alone, first = em.mean(frechet, method="peng", k=50), whole[0]
     assert first.to_dict() == alone.to_dict() | {"group": "a"}
     assert [whole[:1].notes, [note.kind for note in whole[1:].notes]] == [(), ["infinite-right"]]
+    assert isinstance(em.mean_path(frechet)[3:9], em.Path)
     for misuse in (iter, lambda result: result[0]):
         with pytest.raises(TypeError, match="estimate"):
             misuse(alone)

@@ -177,3 +177,11 @@ def test_a_deviation_feels_bursts_of_volatility_that_cancel_in_a_mean():
             ask(each, method="empirical").standard_error for each in (em.Data(x, serial=True), x)
         )
         assert serial == pytest.approx(plain * ratio**0.5)
+
+
+def test_an_index_follows_the_ratio_of_the_shape_and_a_quantile_that_of_the_tail(moving_maxima):
+    data, series = em.Data(moving_maxima, serial=True), Series(moving_maxima)
+    far = partial(em.quantile, p=1 - 1e-15, method="hill")
+    for ask, of_shape in ((em.tail_index, True), (far, False)):
+        serial, plain = (ask(each, k=128).standard_error for each in (data, moving_maxima))
+        assert (serial / plain) ** 2 == pytest.approx(series.of_tail("right", 128, of_shape=of_shape))

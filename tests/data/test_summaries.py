@@ -52,6 +52,7 @@ def test_a_count_deep_in_the_sample_costs_one_pass_once(scan, student):
                 sum(x < level),
                 sum(x > level),
             ]
+    assert [sample.count("left"), sample.count("right")] == [sum(x < 0), sum(x > 0)]
     assert sample._source.passes == 3
 
 

@@ -1,5 +1,7 @@
 """Standard errors and limits against the delta method, carried out here by differences."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -47,6 +49,17 @@ def test_the_variances_of_estimators_of_any_sign(method, variance, gamma):
     assert 400 * spread**2 == pytest.approx(variance(gamma), rel=0.04)
 
 
+def test_caeiro_and_gomess_variance_from_the_covariance_of_the_log_moments():
+    """The log of the estimator is log(M_3) / 2 - log(M_0.5), and M_a is a mean of E^a."""
+
+    def influence(e):
+        return (e**3 / math.gamma(4) - 1) / 2 - (e**0.5 / math.gamma(1.5) - 1)
+
+    assert formulas.caeiro_gomes_variance(2, 1.5) == pytest.approx(
+        stats.expon.expect(lambda e: influence(e) ** 2)
+    )
+
+
 @pytest.mark.parametrize("k", [60, 120])
 def test_the_corrected_hill_error_counts_that_of_beta(k):
     options = {"method": "corrected-hill", "rho": -1, "k": k}
@@ -90,8 +103,6 @@ def test_censored_ml_against_the_observed_information():
     assert index.confidence_interval(method="asymptotic").high == pytest.approx(index.estimate + Z * papers)
     known = em.censored_ml(x, k=k, rho=-1.5)
     assert known.beta / known.alpha == pytest.approx(2.5)
-    assert known.d * known.threshold**-known.beta > k / n / 2
-    assert [note.kind for note in known.notes] == ["second-term-right"]
 
 
 def test_the_censored_ml_variance_is_the_inverse_information_at_a_pareto_law():
@@ -120,6 +131,8 @@ def test_the_generalized_pareto_quantile_against_smiths_covariance(frechet):
     covariance, slope = smiths_covariance(gamma) / k, gradient(quantile, point)
     error, inner = np.sqrt(slope @ covariance @ slope), threshold_error(lambda s: quantile(point, s), p, k, n)
     assert result.standard_error == pytest.approx(np.hypot(error, inner))
+    papers = result.estimate * np.log(k / n / (1 - p)) * (1 + gamma) / np.sqrt(k)
+    assert result.confidence_interval(method="asymptotic").high == pytest.approx(result.estimate + Z * papers)
     for sign, limit in zip((-1, 1), result.confidence_interval(), strict=True):
         shape, log_scale = sign * Z * covariance @ slope / error
         moved = quantile([(1 + gamma) * np.exp(shape / (1 + gamma)) - 1, point[1] + log_scale])
