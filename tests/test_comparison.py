@@ -114,6 +114,14 @@ def test_censored_and_serial_samples_are_modelled_alone(frechet):
         assert result.first.confidence_interval() == em.mean(data).confidence_interval()
 
 
+@pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
+def test_a_censored_largest_value_leaves_the_sample_means_difference_open_on_that_side(frechet):
+    censored = em.Data(np.minimum(frechet, 20), censored=frechet > 20)
+    low, high = em.compare_means(censored, frechet[:300], method="welch").confidence_interval()
+    assert np.isfinite(low)
+    assert high == np.inf
+
+
 def test_the_result_crosses_to_json_and_to_other_processes(frechet):
     result = pickle.loads(pickle.dumps(em.compare_means(frechet[:300], frechet[300:])))
     plain = json.loads(json.dumps(result.to_dict()))

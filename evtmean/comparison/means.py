@@ -169,7 +169,9 @@ def _compared(a: _Mean, b: _Mean, approach: Approach, is_ratio: bool, notes: Not
         )
     combine = np.divide if is_ratio else np.subtract
     estimate = combine(a.result.estimate, b.result.estimate)
-    if approach.label in ("welch", *EMPIRICAL) and not is_ratio:
+    # What lies beyond a censored value makes a mean's interval lopsided, which Welch's cannot be.
+    is_censored = any(mean.sample and "censored" in mean.sample.known for mean in (a, b))
+    if approach.label in ("welch", *EMPIRICAL) and not (is_ratio or is_censored):
         welch = _Welch.of(a, b)
         chance = scipy.special.stdtr(welch.freedom, estimate / welch.standard_error)
         return Outcome(estimate, welch, details={"probability_larger": chance})
