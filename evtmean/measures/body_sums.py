@@ -87,7 +87,7 @@ def _unit(span: Reals, size: Reals) -> Floats:
 
 def _power_sums(part: Floats, unit: Floats) -> Floats:
     """Return the sums of the first three powers of ``part``, which is divided by ``unit`` in place."""
-    part /= unit[..., None]
+    part *= 1 / unit[..., None]
     squares = part * part
     return np.array([part.sum(axis=-1), squares.sum(axis=-1), np.vecdot(squares, part)])
 

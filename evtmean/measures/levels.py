@@ -17,7 +17,7 @@ from ..tail.fits import ParetoFit
 from ..tail.fitter import Fitter
 from ..tail.methods import Method
 from ..tail.statistics import Tail
-from ..uncertainty import Limits, Spread, Uncertainty, around
+from ..uncertainty import Limits, Spread, Uncertainty, around, unseen_share
 from .approach import Fitting
 from .empirical import empirical, share_above
 from .estimation import Measure, estimate_measure, for_each, measure_path
@@ -58,7 +58,7 @@ class _Stretched(Spread):
             return np.where(np.isfinite(centre) & (self.factor > 1), moved, limit)
 
         low, high = around(self.estimate, *map(stretched, self.inner.limits(level, "skewed")))
-        missed = np.where(high - low > 1e-12 * high, 0.0, -math.expm1(math.log((1 - level) / 2) / self.size))
+        missed = np.where(high - low > 1e-12 * high, 0.0, unseen_share(self.size, level))
         return low - missed * low, high + missed * (self.most - high)
 
 
