@@ -179,10 +179,13 @@ def _log_integrand(weight: Weight, heights: Singles, depths: Singles) -> Singles
 
 def _mean_over_stretches(logs: Singles) -> Singles:
     """Return the mean of exp(``logs``) from each edge to the next, between which the logs are linear."""
-    spans = np.abs(logs[1:] - logs[:-1])
+    spans = logs[1:] - logs[:-1]
+    np.abs(spans, out=spans)
     spans += _NUDGE
     ends = np.exp(logs, out=logs)
-    means = np.abs(ends[1:] - ends[:-1])
-    means += _NUDGE * ends[:-1]
+    means = ends[1:] - ends[:-1]
+    np.abs(means, out=means)
+    ends *= _NUDGE
+    means += ends[:-1]
     means /= spans
     return np.asarray(means)

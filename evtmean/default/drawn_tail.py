@@ -1,7 +1,9 @@
 """One side under the default method: the curves drawn from its posterior, and the estimate among them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -14,13 +16,15 @@ from .library import cell_of, library
 from .posterior import Picks, by_row
 from .prior import PRIOR
 from .sides import Side
-from .stratified import DRAWS, Singles, gamma_over_mean, numbers_for
+from .stratified import DRAWS, Singles, normal_cubed, numbers_for
 
 # The stretches of depth beyond the largest value. The last has the slope gamma, and is as good as endless.
 _BEYOND = np.array([0.8, 1.1, 1.6, 2.6, 5, 14, 1e4], dtype=np.float32)
 _MIDDLES = (_BEYOND.cumsum() - _BEYOND / 2)[:-1]
 # Distances over the largest stay well above the smallest single float.
 _NEAREST = 1e-25
+# Bins are drawn a few at a time, so that about this many numbers go through each step in the cache.
+_CACHED = 25_000
 _QUARTER, _MIDDLE = DRAWS // 4, DRAWS // 2
 
 
@@ -52,7 +56,7 @@ class DrawnTail:
         bins = self.bins
         cells = np.concatenate([bins.cells[bins.first_drawn :], cell_of(bins.depths[-1] + _MIDDLES)])
         table = np.concatenate([library().slopes[cells], library().gamma[None]])
-        slopes = table.take(self.picks.models, axis=1)
+        slopes = table.take(self.picks.models, axis=1, mode="wrap")
         slopes *= self.picks.factors
         return slopes
 
@@ -72,10 +76,14 @@ class DrawnTail:
         heights[: last + 1] = observed.T[edges, :, None]
         depths[0] = -np.log((self.share * self.share_ratios).astype(np.float32))
         # Row by row is several times faster than cumsum along the first axis.
-        for row, width in enumerate([*self._widths(shifts), *_BEYOND]):
+        for row, width in enumerate(chain(self._widths(shifts), _BEYOND)):
             np.add(depths[row], width, out=depths[row + 1])
-        for row, width in enumerate(_BEYOND, last):
-            np.add(heights[row], width * slopes[row], out=heights[row + 1])
+        rises = _BEYOND[:, None, None] * slopes[last:]
+        # Amounts that come in tiers, if they go on at all, go on by a step like the last ones.
+        steps = np.diff(observed[:, -PRIOR.least_replaced :]).max(axis=1, initial=0)
+        rises[0] += (steps * side.survey.capped / PRIOR.cap_most)[:, None]
+        for row, rise in enumerate(rises, last):
+            np.add(heights[row], rise, out=heights[row + 1])
         expected = bins.depths[-side.replaced - 1 :]
         return Curves(
             values=values,
@@ -90,7 +98,7 @@ class DrawnTail:
             ends=self._ends(),
         )
 
-    def _widths(self, shifts: Floats) -> Singles:
+    def _widths(self, shifts: Floats) -> Iterator[Singles]:
         """Draw each bin's width in depth. It blends the sample's own with the rise over the model's slope.
 
         The first is worth the bin's events, and the second as many as its roughness and doubt leave it.
@@ -104,12 +112,12 @@ class DrawnTail:
         worth = events + trust
         scale = bins.widths[drawn, None, None] / worth
         by_model = np.where(trust > 0, scale * trust * observed, 0.0)
-        means, worth = by_row(np.array([by_model, worth], dtype=np.float32), self.picks.settings)
-        means /= self._slopes[: len(rises)]
-        means += (bins.widths[drawn, None, None] * events).astype(np.float32) / worth
-        widths = gamma_over_mean(worth, numbers_for(self.side.name).widths[len(rises) - 1 :: -1])
-        widths *= means
-        return widths
+        tables = np.array([by_model, scale * events, 1 / (3 * np.sqrt(worth))], dtype=np.float32)
+        normals = numbers_for(self.side.name).widths[len(rises) - 1 :: -1]
+        step = max(_CACHED // self.picks.settings.size, 1)
+        for some in (slice(start, min(start + step, len(rises))) for start in range(0, len(rises), step)):
+            by_model, own, spread = by_row(tables[:, some], self.picks.settings)
+            yield from (by_model / self._slopes[some] + own) * normal_cubed(spread, normals[some])
 
     def _ends(self) -> Floats | None:
         side, survey, numbers = self.side, self.side.survey, numbers_for(self.side.name)
@@ -142,9 +150,11 @@ class DrawnTail:
             unit = observed[:, :1] + 1e-300
             error = unit[:, 0] * np.linalg.norm(observed / unit, axis=1)
             target = np.minimum(target, (observed.sum(axis=1) + PRIOR.most_added * error) / sample.n)
-        places = np.arange(_QUARTER, _MIDDLE + 1)
-        held = [np.interp(x, row, places) for x, row in zip(target, draws[:, places], strict=True)]
-        return np.where(median < np.inf, held, _MIDDLE)
+        below = _QUARTER + (draws[:, _QUARTER + 1 : _MIDDLE] <= target[:, None]).sum(axis=1)
+        low, high = by_row(draws, below[:, None] + [0, 1]).T
+        return np.where(
+            median < np.inf, below + np.fmin(np.fmax((target - low) / (high - low), 0), 1), _MIDDLE
+        )
 
     def central(self, draws: Floats) -> Floats:
         """Return the estimate among draws of anything that a heavier tail raises: one rule for all."""

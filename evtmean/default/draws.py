@@ -42,7 +42,7 @@ class DrawnUncertainty(Spread):
     def drawn_limit(self, direction: float, level: float) -> Numbers:
         """Return the lower or, for a positive ``direction``, the upper limit, whatever the bounds."""
         count = self.draws.shape[-1]
-        outside = int((1 - level) / 2 * count + 1e-9)
+        outside = int((1 - level) / 2 * count - 0.5)  # a draw stands for the middle of its share
         place = (
             np.maximum(outside - self.undefined, 0)
             if direction < 0
@@ -55,9 +55,10 @@ class DrawnUncertainty(Spread):
         return limit
 
     def _extrapolated(self, direction: float, level: float) -> Numbers:
-        """Continue outward from the anchors, with steps that keep growing as they have."""
+        """Continue outward from the anchors, with steps that keep growing as they have, and never shrink."""
         inner, middle, outer = (direction * self.drawn_limit(direction, at) for at in _ANCHOR_LEVELS)
         before, last = map(normal_quantile, _ANCHOR_LEVELS[1:])
         steps = (normal_quantile(level) - last) / (last - before)
-        growth = np.fmax((outer - middle) / (middle - inner), 1.0)
-        return np.where(np.isfinite(middle + outer), outer + (outer - middle) * steps * growth**steps, outer)
+        step = np.maximum(outer - middle, middle - inner)
+        growth = np.fmax(step / (middle - inner), 1.0)
+        return np.where(np.isfinite(middle + outer), outer + step * steps * growth**steps, outer)

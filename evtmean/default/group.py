@@ -48,23 +48,26 @@ class Group:
 
     def integral(self, weight: Weight, quantity: str, said: Remarks) -> Outcome:
         """Return the integral of the quantile function against ``weight``."""
-        turned = self._turned(weight)
-        holder = next((name for name, each in turned.items() if self.tails[name].holds(each)), None)
-        if isinstance(weight, QuantileWeight) and not holder:
+        if isinstance(weight, QuantileWeight) and not self._holder(weight):
             said.tell("in-body", "The quantile is the sample's own, with a distribution-free interval.")
             return replace(empirical(self.sample, weight, said.notes), details=self._details(0.0))
+        return self._outcome(
+            *self.drawn(weight), self._possible(weight), self._turned(weight), quantity, said
+        )
+
+    def drawn(self, weight: Weight) -> tuple[Floats, Floats]:
+        """Return the integral's estimate, and its value on each drawn curve."""
+        turned = self._turned(weight)
         excesses = {name: self.tails[name].excess(each) for name, each in turned.items()}
-        if holder:  # all the weight lies in that tail
-            tail = self.tails[holder]
-            draws = tail.curves.threshold + excesses[holder]
-            estimate = tail.central(draws)
-            if isinstance(weight, QuantileWeight):  # no less than the quantiles that are the sample's own
-                estimate = np.maximum(estimate, tail.side.first_modelled)
-            estimate, draws = tail.side.sign * estimate, tail.side.sign * draws
-        else:
+        if not (holder := self._holder(weight)):
             signs = {name: each.sign_on(name) for name, each in turned.items()}
-            estimate, draws = self._with_body(weight, excesses, signs)
-        return self._outcome(estimate, draws, self._possible(weight), turned, quantity, said)
+            return self._with_body(weight, excesses, signs)
+        tail = self.tails[holder]
+        draws = tail.curves.threshold + excesses[holder]
+        estimate = tail.central(draws)
+        if isinstance(weight, QuantileWeight):  # no less than the quantiles that are the sample's own
+            estimate = np.maximum(estimate, tail.side.first_modelled)
+        return tail.side.sign * estimate, tail.side.sign * draws
 
     def layer(self, low: float, high: float, quantity: str, said: Remarks) -> Outcome:
         """Return the mean of min(max(X, low), high) - low."""
@@ -111,6 +114,12 @@ class Group:
 
     def _turned(self, weight: Weight) -> dict[str, Weight]:
         return {name: turned for name in self.tails if (turned := weight.toward(name))}
+
+    def _holder(self, weight: Weight) -> str | None:
+        """Return the side, if any, whose curves hold all the weight."""
+        return next(
+            (name for name, each in self._turned(weight).items() if self.tails[name].holds(each)), None
+        )
 
     def _possible(self, weight: Weight) -> Limits:
         """A measure keeps the sign of a sample that has only one, unless it lies in a tail that is free."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from . import shapes
-from .prior import PRIOR, Family, Kind, Range
+from .prior import PRIOR, Family, Kind, Range, RealTails
 from .stratified import Singles, normal_scores, strata, uniform_scores
 
 BLOCK = 96
@@ -27,6 +27,7 @@ def cell_of(depths: Floats) -> Ints:
 
 class Library(NamedTuple):
     # By model
+    levels: Floats
     gamma: Singles  # the slope in the limit
     bends: NDArray[np.bool_]  # whether that is below the slope that any sample shows
     order: Ints  # neighbours in this order extrapolate alike
@@ -47,7 +48,7 @@ class Library(NamedTuple):
 def library() -> Library:
     kinds = [kind for _, kind in PRIOR.kinds]
     built = [_models(kind, seed=100 * number) for number, kind in enumerate(kinds, 1)]
-    slopes, roughness = (np.concatenate(parts) for parts in zip(*built, strict=True))
+    levels, slopes, roughness = (np.concatenate(parts) for parts in zip(*built, strict=True))
     kind = np.repeat(np.arange(len(kinds)), [BLOCK * each.blocks for each in kinds])
     gamma, slopes = slopes[:, -1], np.maximum(slopes[:, :-1], 1e-6)
     logs = np.log(slopes).reshape(-1, BLOCK, slopes.shape[1]).transpose(0, 2, 1).copy()
@@ -60,8 +61,9 @@ def library() -> Library:
         log_prior=np.log([each.share / (BLOCK * each.blocks) for each in kinds], dtype=np.float32)[
             kind[::BLOCK]
         ],
+        levels=levels,
         gamma=gamma.astype(np.float32),
-        bends=np.array([bool(each.bend or not each.families) for each in kinds])[kind],
+        bends=np.array([bool(each.bend) for each in kinds])[kind],
         order=np.argsort(far / near, kind="stable"),
         slopes=slopes.T.astype(np.float32, order="C"),
         inverse_slopes=np.exp(-logs),
@@ -72,27 +74,27 @@ def library() -> Library:
     )
 
 
-def _models(kind: Kind, seed: int) -> tuple[Floats, Floats]:
-    """Return the slopes and the roughness of a kind's models in rows, at the depths in columns."""
+def _models(kind: Kind, seed: int) -> tuple[Floats, Floats, Floats]:
+    """Return the levels of a kind's models, and their slopes and roughness at the depths in columns."""
     size = BLOCK * kind.blocks
     if kind.shifted:  # a block has one shift, and that goes with one level
         scores = np.repeat(normal_scores(kind.blocks), BLOCK)
     else:
         scores = normal_scores(size)[strata(size, 1, seed)[:, 0]]
-    slopes = kind.level * np.exp(kind.spread * scores)[:, None] * np.ones_like(_DEPTHS)
+    levels = kind.level * np.exp(kind.spread * scores)
+    slopes = np.outer(levels, np.ones_like(_DEPTHS))
     if kind.bend:
         slopes *= _members(kind.bend, size, seed + 2)
-    if not kind.families:
-        return slopes * _real_tails(size, kind.stray, seed + 1), np.full_like(
-            slopes, kind.stray * PRIOR.real.roughness
-        )
+    if isinstance(kind.shapes, RealTails):
+        slopes *= _real_tails(kind.shapes, size, seed + 1)
+        return levels, slopes, np.full_like(slopes, kind.shapes.roughness)
 
-    for number, family in enumerate(kind.families):
-        members = slopes[number :: len(kind.families)]
+    for number, family in enumerate(kind.shapes):
+        members = slopes[number :: len(kind.shapes)]
         members *= _members(family, len(members), seed + 10 + number)
     slopes *= np.exp(PRIOR.drift * _process(size, PRIOR.drift_reach, np.inf, seed + 3))
     change, added = _splice(kind.blocks, seed + 4) if kind.spliced else (1.0, 0.0)
-    return slopes * change, np.full_like(slopes, PRIOR.roughness) + added
+    return levels, slopes * change, np.full_like(slopes, PRIOR.roughness) + added
 
 
 def _within(ranges: list[Range], size: int, seed: int) -> list[Floats]:
@@ -118,13 +120,13 @@ def _process(size: int, reach: float, last: float, seed: int) -> Floats:
     return np.asarray(normal @ (basis / np.linalg.norm(basis, axis=0)))
 
 
-def _real_tails(size: int, stray: float, seed: int) -> Floats:
-    real = PRIOR.real
+def _real_tails(real: RealTails, size: int, seed: int) -> Floats:
     median, spread = (
         np.exp(np.interp(np.log(_DEPTHS), np.log(real.depths), np.log(values)))
         for values in (real.slopes, real.spreads)
     )
-    return np.asarray(median * np.exp(stray * spread * _process(size, real.reach, real.depths[-1], seed)))
+    strays = np.exp(spread * _process(size, real.reach, real.depths[-1], seed))
+    return np.asarray(np.maximum((median + real.offset) * strays - real.offset, real.least))
 
 
 def _splice(blocks: int, seed: int) -> tuple[Floats, Floats]:

@@ -14,10 +14,9 @@ from ..arrays import Floats, Ints
 from .bins import Bins
 from .library import BLOCK, library
 from .prior import PRIOR
-from .stratified import DRAWS, Numbers, Singles, gamma_over_mean, uniform_scores
+from .stratified import DRAWS, Numbers, Singles, gamma_over_mean
 
-_STRATA = uniform_scores(DRAWS)
-_RUN = BLOCK // 2
+_RUN = 32  # a power of 2 that divides BLOCK
 _Float = TypeVar("_Float", np.float32, np.float64)
 
 
@@ -78,26 +77,37 @@ class Posterior(NamedTuple):
 
         In two steps, a small change in the weights changes few of the draws, and those only a little.
         """
-        order = library().order
-        weights = self.log_weights.take(order, axis=1)
-        weights -= weights.max(axis=1, keepdims=True)
-        sums = np.exp(np.fmax(weights, -20, out=weights), out=weights).astype(float).cumsum()
-        ends = np.concatenate([[0.0], sums[_RUN - 1 :: _RUN]])
-        by_sample = ends[:: len(order) // _RUN, None]
-        runs = ends.searchsorted(by_sample[:-1] + _STRATA * (by_sample[1:] - by_sample[:-1]))
-        start = ends.take(runs - 1)
-        places = sums.searchsorted(start + numbers.in_run * (ends.take(runs) - start))
-        models = order.take(places.take(numbers.stratum, axis=1) % len(order))
+        order = library().order.reshape(-1, _RUN)
+        weights = self.log_weights.take(order.T, axis=1)
+        weights -= weights.max(axis=(1, 2), keepdims=True)
+        sums = np.exp(np.fmax(weights, -20, out=weights), out=weights)
+        for place in range(1, _RUN):  # several times faster than cumsum
+            sums[:, place] += sums[:, place - 1]
+        ends = sums[:, -1].cumsum(axis=1, dtype=float)
+        counts = np.diff(np.rint(ends * (DRAWS / ends[:, -1:])).astype(int), prepend=0)
+        runs = np.repeat(np.arange(counts.size) % len(order), counts.ravel()).reshape(-1, DRAWS)
+        places = _first_reaching(sums, runs, numbers.in_run * by_row(sums[:, -1], runs))
+        models = order.T.take(places).take(numbers.stratum, axis=1)
         settings = library().setting.take(models // BLOCK)
         events = by_row(self.events.astype(np.float32), settings)
         factors = by_row(self.scales, models) / gamma_over_mean(events, numbers.factor)
         return Picks(models, settings, factors, self.shifts)
 
 
+def _first_reaching(sums: Singles, runs: Ints, targets: Singles) -> Ints:
+    """Return where each run's rising sums reach the target, as flat places in a sample's, by bisection."""
+    starts = np.arange(0, sums.size, sums[0].size)[:, None]
+    places, step, row = starts + runs, _RUN, sums.shape[2]
+    while step := step // 2:
+        places += step * row * (sums.ravel()[(step - 1) * row :].take(places) < targets)
+    return places - starts
+
+
 def by_row(table: NDArray[_Float], places: Ints) -> NDArray[_Float]:
     """Return the entries at ``places`` along the last axis, for each row of the axis before it."""
     *others, rows, columns = table.shape
-    return table.reshape(*others, -1).take(places + np.arange(0, rows * columns, columns)[:, None], axis=-1)
+    places = places + np.arange(0, rows * columns, columns)[:, None]
+    return table.reshape(*others, -1).take(places, axis=-1, mode="wrap")  # the mode that checks least
 
 
 def _weighted_sums(weights: Floats, cells: Ints, table: Floats) -> Singles:

@@ -1,9 +1,9 @@
 """Every tuned number of the default method, with what it means and how it was set.
 
-There are three origins. "Learned" numbers are maximum likelihood estimates from the quantile plots of 26
+There are three origins. "Learned" numbers are maximum likelihood estimates from the quantile plots of 48
 real populations (`benchmarks/real_populations.py --learn`). "Scored" numbers were set by simulation, for
-the coverage and then the width and error of the mean, on those populations and on the benchmarks' laws.
-The rest were chosen for the reason given, and only checked by simulation.
+coverage and then for width and error, on those populations and on the benchmarks' laws. The rest were chosen
+for the reason given, and only checked by simulation.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,7 +14,7 @@ from ..arrays import Floats
 from . import shapes
 
 # Raise it with any change that moves the default's results. Saved studies do not mix two versions.
-MODEL_VERSION = 2
+MODEL_VERSION = 3
 
 
 class Range(NamedTuple):
@@ -44,41 +44,55 @@ SHOULDERED = Family(
     shapes.shouldered, {"height": Range(1.3, 4, log=True), "decay": Range(0.15, 0.65), "onset": Range(0, 5)}
 )
 LIGHT = Family(shapes.light, {"offset": Range(0.01, 1, log=True), "power": Range(0.3, 1.3)})
-# Three ways to bend down: slowly and far out; to an end far out; and to an end anywhere.
+# Four ways to bend down: slowly and far out; still further out; to an end far out; and to an end anywhere.
 TAPER = Family(shapes.bend, {"onset": Range(6, 12), "rate": Range(0.4, 1.2), "floor": Range(0, 0.4)})
+FAR = Family(shapes.bend, {**TAPER.ranges, "onset": Range(9, 18)})
 END = Family(shapes.bend, {"onset": Range(5, 11), "rate": Range(1, 2), "floor": Range(0, 0)})
 CUT_OFF = Family(shapes.bend, {"onset": Range(-1, 10), "rate": Range(0.7, 1.5), "floor": Range(0, 0)})
 
 
+class RealTails(NamedTuple):
+    """log(slope + ``offset``) is a Gaussian process, with these median slopes and spreads at these depths.
+
+    Its correlation is a bell of width ``reach`` in log(1 + depth). Past the last depth it stays as it is.
+    """
+
+    slopes: tuple[float, ...]
+    spreads: tuple[float, ...]
+    roughness: float
+    reach: float = 0.52
+    depths: tuple[float, ...] = (0.5, 1.5, 3, 6, 10)
+    # Real slopes fall towards 0 far more readily than they double. This offset leaves them without skew.
+    offset: float = 0.4
+    least: float = 0.03  # the slope where the process gives less
+
+
+# Learned. Its roughness is twice the populations' own, since a few hundred paths must stand for all.
+STEEP = RealTails((1.96, 1.06, 0.73, 0.46, 0.3), (0.49, 0.32, 0.21, 0.26, 0.29), 0.28)
+# Three variants, drawn by eye from the plots that stray most from that: a slope that settles, as for the
+# sizes of cities; one that is low and flat, as for prices and wages; and one that thins out early.
+SETTLED = RealTails((1.6, 0.9, 0.66, 0.62, 0.62), (0.4, 0.25, 0.17, 0.14, 0.14), 0.2)
+FLAT = RealTails((0.85, 0.38, 0.38, 0.41, 0.41), (0.42, 0.28, 0.22, 0.22, 0.26), 0.18)
+THIN = RealTails((1.3, 0.5, 0.28, 0.15, 0.08), (0.45, 0.36, 0.24, 0.22, 0.24), 0.25)
+# For any plot that is like none of them.
+WILD = STEEP._replace(spreads=(1.0, 1.0, 0.55, 0.65, 0.7), offset=0)
+
+
 class Kind(NamedTuple):
-    """A part of the prior: equal shares of some ``families``, each times a lognormal level.
+    """A part of the prior: real ``shapes``, or equal shares of some families, each times a lognormal level.
 
     ``level`` is the median and ``spread`` the standard deviation of the log. The library holds ``blocks``
-    blocks of the kind. With no families, the shapes are those of `RealTails`.
+    blocks of the kind.
     """
 
     share: float
     level: float
     spread: float
     blocks: int
-    families: tuple[Family, ...] = ()
+    shapes: RealTails | tuple[Family, ...]
     bend: Family | None = None
-    stray: float = 1.0  # a factor on the spreads and the roughness of `RealTails`
     spliced: bool = False  # another law is the body
     shifted: bool = False  # the shape is that of x + shift, since 0 need not be a natural origin
-
-
-class RealTails(NamedTuple):
-    """Learned: the log slope is a Gaussian process, with these medians and spreads at these depths.
-
-    Its correlation is a bell of width ``reach`` in log(1 + depth). Past the last depth it stays as it is.
-    """
-
-    depths: tuple[float, ...] = (0.5, 1.5, 3, 6, 10)
-    slopes: tuple[float, ...] = (1.78, 1.02, 0.76, 0.47, 0.32)
-    spreads: tuple[float, ...] = (0.63, 0.68, 0.33, 0.44, 0.52)
-    reach: float = 0.6
-    roughness: float = 0.17
 
 
 class Splice(NamedTuple):
@@ -96,30 +110,33 @@ class Splice(NamedTuple):
 
 @dataclass(frozen=True)
 class Prior:
-    # Scored: each kind's relative share, level and spread. They were optimised together by reweighting
-    # stored draws, and the narrowest spreads then widened, to serve laws that were not tried.
+    # Scored: a kind's relative share and its level are the mean of searches by `benchmarks/fit_prior.py`,
+    # moved a little towards coverage. The spreads are wide enough to leave no gap between the kinds' levels.
     kinds: tuple[tuple[str, Kind], ...] = (
-        ("real", Kind(0.10, 1.1, 0.28, 3, bend=TAPER)),
-        ("real, straying", Kind(0.725, 0.9, 0.22, 7, bend=TAPER, stray=1.6)),
-        ("real, ending", Kind(0.07, 1.15, 0.2, 7, bend=END, stray=1.5)),
-        ("Pareto", Kind(0.013, 0.88, 0.44, 2, (PARETO,))),
-        ("second order, very heavy", Kind(0.0011, 1.15, 0.35, 1, (BURR, FALLING, CENTRED))),
-        ("Burr", Kind(0.014, 0.65, 0.18, 2, (BURR, SETTLING))),
-        ("falling", Kind(0.004, 0.35, 0.45, 1, (FALLING,))),
-        ("rising", Kind(0.005, 0.55, 0.35, 1, (RISING,))),
-        ("bell", Kind(0.01, 0.36, 0.32, 2, (CENTRED, SHOULDERED))),
-        ("light", Kind(0.003, 0.6, 0.85, 1, (LIGHT,))),
-        ("cut off", Kind(0.009, 0.55, 0.85, 1, (PARETO, BURR), CUT_OFF)),
-        ("spliced", Kind(0.034, 0.54, 0.3, 8, (PARETO,), spliced=True)),
-        ("spliced, ending", Kind(0.005, 0.65, 0.8, 3, (PARETO,), END, spliced=True)),
-        ("shifted", Kind(0.01, 0.53, 0.4, 6, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
-        ("shifted, light", Kind(0.004, 0.15, 1.25, 3, (PARETO, LIGHT), CUT_OFF, shifted=True)),
+        ("real, steep", Kind(0.12, 1.07, 0.2, 5, STEEP, TAPER)),
+        ("real, settling", Kind(0.053, 0.94, 0.12, 3, SETTLED, FAR)),
+        ("real, flat", Kind(0.2, 1.02, 0.18, 4, FLAT, FAR)),
+        ("real, thin", Kind(0.33, 1.06, 0.28, 3, THIN, TAPER)),
+        ("real, wild", Kind(0.058, 0.88, 0.3, 3, WILD, TAPER)),
+        ("real, ending", Kind(0.09, 0.99, 0.3, 2, STEEP, END)),
+        ("Pareto", Kind(0.0085, 0.7, 0.35, 1, (PARETO,))),
+        ("heavy", Kind(0.008, 0.79, 0.22, 1, (PARETO, SETTLING, BURR))),
+        ("very heavy", Kind(0.0033, 2.8, 0.4, 1, (PARETO, PARETO, SETTLING))),
+        ("second order", Kind(0.016, 0.41, 0.35, 2, (BURR, SETTLING, FALLING))),
+        ("rising", Kind(0.015, 0.74, 0.18, 1, (RISING,), FAR)),
+        ("centred", Kind(0.0095, 0.5, 0.3, 1, (CENTRED,))),
+        ("shouldered", Kind(0.01, 0.64, 0.2, 1, (SHOULDERED,))),
+        ("light", Kind(0.012, 0.5, 0.8, 1, (LIGHT,))),
+        ("cut off", Kind(0.016, 0.45, 0.8, 1, (PARETO, BURR), CUT_OFF)),
+        ("spliced", Kind(0.009, 0.39, 0.32, 7, (PARETO,), spliced=True)),
+        ("spliced, ending", Kind(0.0055, 0.55, 0.75, 2, (PARETO,), END, spliced=True)),
+        ("shifted", Kind(0.02, 0.63, 0.33, 6, (PARETO, PARETO, FALLING, RISING, CENTRED), shifted=True)),
+        ("shifted, light", Kind(0.0075, 0.15, 1.1, 3, (PARETO, LIGHT), CUT_OFF, shifted=True)),
     )
-    real: RealTails = RealTails()  # noqa: RUF009
     splice: Splice = Splice()  # noqa: RUF009
 
-    # A shape's factor is inverse gamma around 1, as if this many spacings had been seen: about 30% wide.
-    factor_events: float = 12
+    # A shape's factor is inverse gamma around 1, as if this many spacings had been seen: about 20% wide.
+    factor_events: float = 30
     # Any tail departs from a smooth shape by about this share of its slope, from one bin to the next. That
     # keeps a large sample from being forced into a shape that is only nearly right.
     roughness: float = 0.07
@@ -132,10 +149,11 @@ class Prior:
 
     # The model looks at this share of a side's m values, and at no more than this multiple of sqrt(m).
     looks_at_share: float = 0.62
-    looks_at_roots: float = 31
-    # Its curves replace those values, but no fewer and no more than these. A quantile with more values
-    # beyond it than half the fewest is the sample's own, which is then as precise and assumes less.
-    replaced: tuple[int, int] = (60, 1000)
+    looks_at_roots: float = 25
+    # Its curves replace all those values, since the body's error is drawn as if they were independent of it,
+    # and at least this many. A quantile with more values beyond it than half of that is the sample's own,
+    # which is then as precise and assumes less.
+    least_replaced: int = 60
     # A distance under this share of the side's part of the mean is as good as 0.
     negligible: float = 1e-4
 
@@ -171,10 +189,10 @@ class Prior:
 
     # Scored: the mean's estimate is the median of its draws, less this multiple of the amount by which the
     # upper quartile is further from the median than the lower. That puts it near their mode.
-    towards_mode: float = 0.7
+    towards_mode: float = 0.62
     # Scored: it exceeds the sample's by at most this many of the tail's naive standard errors. That bounds
     # the loss when the tail stops just beyond the sample, which no data can show.
-    most_added: float = 0.6
+    most_added: float = 0.65
 
 
 PRIOR = Prior()

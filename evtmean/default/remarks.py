@@ -20,6 +20,8 @@ _FEW_VALUES = 30
 # One of the top few values is named if it is this many times as far out as the next, and the rise to it
 # this many times as steep as those before.
 _OUTLIER_RATIO, _OUTLIER_SURPRISE, _MOST_OUTLIERS = 5, 4.5, 3
+# The probability from which the index in view counts as beyond a measure's limit.
+_CLEARLY = 0.8
 _REMEDY = "If no value can pass some limit, give it as Data(x, bound=) or --bound."
 
 Text = str | Callable[[int], str]
@@ -131,6 +133,13 @@ def on_infinity(
         infinite & possible,
     )
     said.tell("may-be-infinite", doubt, possible & ~infinite)
+    for tail, weight in tails:
+        said.warn(
+            "leans-on-bend",
+            f"As far as the sample shows, gamma is well above {weight.gamma_limit:g}, which would make the "
+            f"{quantity} infinite. The estimate is finite only because real tails bend down further out.",
+            ((tail.index >= weight.gamma_limit).mean(axis=1) > _CLEARLY) & possible & ~infinite,
+        )
     said.warn("overflow", f"The {quantity} is too large for a float.", infinite & ~possible)
     return probability
 

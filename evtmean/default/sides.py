@@ -21,8 +21,8 @@ from ..tail.statistics import check_span
 from .prior import PRIOR
 
 SIGNS = {"left": -1.0, "right": 1.0}
-# Data beyond memory keep this multiple of sqrt(n) values of each side from their first pass.
-_KEPT_ROOTS = 40
+# This multiple of sqrt(n) values holds all that the model looks at, and files yield them in their first pass.
+_KEPT_ROOTS = 32
 
 
 class Survey(NamedTuple):
@@ -102,7 +102,7 @@ def _count(sample: Sample, name: str, top: Floats, origin: Floats, negligible: f
 
 
 def _capped(sample: Sample, name: str, top: Floats) -> Floats:
-    below = top[:, :1] - top[:, 1 : PRIOR.replaced[0]]
+    below = top[:, :1] - top[:, 1 : PRIOR.least_replaced]
     closeness = PRIOR.cap_closeness * below[:, -1:] + 1e-12 * np.abs(top[:, :1]) + 1e-300
     ties = np.maximum(1 - below / closeness, 0).sum(axis=1) * sample.exact(name, 1)
     return np.asarray(PRIOR.cap_most * ties**3 / (ties**3 + PRIOR.cap_half**3))
@@ -132,9 +132,8 @@ class Side:
         k = _k(sample, name, count, survey.origin[0], ks[name] if ks else None, notes)
         # These limits leave the other side room for its own.
         room = min(sample.n // 3, sample.fit_limit(name) - 1)
-        least, most = PRIOR.replaced
-        wanted = round(least * sample.inflation(name, min(least, room)))
-        replaced = max(_holding(sample, name, wanted, room), min(k, most, int(PRIOR.looks_at_share * count)))
+        wanted = round(PRIOR.least_replaced * sample.inflation(name, min(PRIOR.least_replaced, room)))
+        replaced = max(_holding(sample, name, wanted, room), min(k, int(PRIOR.looks_at_share * count)))
         outer = _holding(sample, name, wanted // 2, (replaced + 1) // 2)
         values = np.atleast_2d(sample.largest(name, max(k, replaced) + 1))
         check_span(values[:, 0] - survey.origin, values[:, k] - survey.origin, name, k)

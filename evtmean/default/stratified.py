@@ -35,7 +35,11 @@ def normal_scores(count: int) -> Floats:
 
 def gamma_over_mean(shape: Singles | float, normal: Singles) -> Singles:
     """Turn normal numbers into gamma ones with mean 1, by Wilson and Hilferty's cube."""
-    spread = (1 / 3) / np.sqrt(shape)
+    return normal_cubed((1 / 3) / np.sqrt(shape), normal)
+
+
+def normal_cubed(spread: Singles, normal: Singles) -> Singles:
+    """That cube, where the ``spread`` 1 / (3 sqrt(shape)) is at hand."""
     root = normal - spread
     root *= spread
     root += 1
@@ -53,7 +57,7 @@ class Numbers(NamedTuple):
     widths: Singles
     free: Floats  # these three are uniform
     capped: Floats
-    in_run: Floats  # by stratum, not by draw
+    in_run: Singles  # by stratum, not by draw
 
 
 @cache
@@ -65,7 +69,9 @@ def numbers_for(side: str) -> Numbers:
     stratum = strata(DRAWS, 1, seed=10)[:: 1 if side == "right" else -1, 0]
     uniform, normal = uniform_scores(DRAWS)[lattice], normal_scores(DRAWS)[lattice[:, stratum]]
     singles, (free, capped) = normal.astype(np.float32), uniform[-2:, stratum]
-    return Numbers(stratum, singles[1], normal[3], singles[4:-2, None], free, capped, uniform[2])
+    return Numbers(
+        stratum, singles[1], normal[3], singles[4:-2, None], free, capped, uniform[2].astype(np.float32)
+    )
 
 
 @cache

@@ -10,6 +10,7 @@ from scipy import special, stats
 
 import evtmean as em
 from evtmean.default.prior import MODEL_VERSION
+from evtmean.studies import Stable
 
 pytestmark = pytest.mark.filterwarnings("ignore::evtmean.EvtmeanWarning")
 
@@ -143,9 +144,23 @@ def test_exact_power_tails_near_and_past_an_infinite_mean_are_covered(gamma):
     assert np.mean((low <= truth) & (truth <= high)) >= 0.9
 
 
+@pytest.mark.parametrize("gamma", [1.5, 3])
+def test_the_mean_of_a_far_heavier_tail_is_estimated_as_infinite(gamma):
+    assert (
+        np.isinf(em.mean(np.random.default_rng(7).random((60, 2000)) ** -gamma, axis=1).estimate).mean() > 0.6
+    )
+
+
+def test_a_power_tail_that_sets_in_late_is_covered_far_out():
+    law = Stable(1.7)
+    low, high = em.quantile(law.sample((300, 2000), rng=13), 0.99999, axis=1).confidence_interval()
+    assert np.mean((low <= law.quantile(0.99999)) & (law.quantile(0.99999) <= high)) >= 0.89
+
+
 def test_small_normal_samples_are_mostly_bounded():
     low, high = em.mean(np.random.default_rng(8).normal(size=(200, 30)), axis=1).confidence_interval()
     assert np.mean(np.isinf(high - low)) <= 0.1
+    assert np.median(high - low) < 2.5 * 2 * stats.t.isf(0.025, 29) / np.sqrt(30)
     assert np.mean((low < 0) & (high > 0)) >= 0.92
 
 

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 from scipy.integrate import trapezoid
 
 import evtmean as em
 from evtmean.data.prepare import as_sample
 from evtmean.data.sample import EVERYTHING
 from evtmean.default.fit import Fit
-from evtmean.default.library import BLOCK, library
+from evtmean.default.library import BLOCK, CELL_EDGES, library
 from evtmean.default.posterior import Posterior
 from evtmean.default.prior import PRIOR
+from evtmean.default.stratified import DRAWS, numbers_for
 from evtmean.measures.weights import MEAN, QuantileWeight, ShortfallWeight, deviation_weight, hazard_weight
 from evtmean.notes import Notes
 
@@ -51,6 +52,25 @@ def test_a_models_weight_against_quadrature_over_its_factor():
     chosen = np.flatnonzero(unshifted & (found > found.max() - 12))[::60]
     assert len(set(chosen // BLOCK)) > 10
     assert np.ptp(found[chosen] - [log_weight(model) for model in chosen]) < 1e-3
+
+
+def test_models_are_drawn_as_often_as_their_weights_say():
+    posterior = Posterior.of(right_tail(np.random.default_rng(2).pareto(2, 300)).bins)
+    weights = special.softmax(posterior.log_weights[0].astype(float))
+    drawn = np.bincount(posterior.pick(numbers_for("right")).models[0], minlength=len(weights)) / DRAWS
+    for feature in (library().gamma, library().slopes[8], np.arange(len(weights)) % 7):
+        order = np.argsort(feature)
+        assert np.abs(np.cumsum((drawn - weights)[order])).max() < 0.05
+    assert weights @ np.log(weights + 1e-300) == pytest.approx(drawn @ np.log(weights + 1e-300), abs=0.15)
+
+
+def test_the_spliced_models_joints_fill_their_range():
+    models, (low, high, _) = library(), PRIOR.splice.joint
+    kinds = [kind for _, kind in PRIOR.kinds for _ in range(kind.blocks)]
+    roughest = models.misfit[:, models.setting[[kind.spliced for kind in kinds]]].argmax(axis=0)
+    # The tail holds about a quarter of the values in some, and under one in a hundred in others.
+    assert low - 0.45 < CELL_EDGES[roughest].min() < -np.log(0.25)
+    assert -np.log(0.01) < CELL_EDGES[roughest + 1].max() < high + 0.45
 
 
 def test_events_and_exposure_give_the_censored_maximum_likelihood_index():

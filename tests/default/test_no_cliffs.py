@@ -85,6 +85,13 @@ def test_the_shortfall_of_price_tiers_is_covered(p, truth):
     assert np.mean((low <= truth) & (truth <= high)) >= 0.9
 
 
+def test_a_tier_that_samples_often_lack_is_allowed_for():
+    x = np.random.default_rng(0).choice([0, 9.99, 49.99, 499], (200, 300), p=[0.9, 0.07, 0.027, 0.003])
+    low, high = em.expected_shortfall(x, 0.99, axis=1).confidence_interval()
+    truth = 0.3 * 499 + 0.7 * 49.99
+    assert np.mean((low <= truth) & (truth <= high)) >= 0.85
+
+
 @pytest.mark.parametrize("unit", [0.01, 1, 5, 25])
 def test_quantiles_of_rounded_data_rise_with_p(unit):
     estimates = em.quantile(unit * np.round(DANISH / unit), 1 - np.geomspace(0.1, 1e-5, 60)).estimate

@@ -62,10 +62,14 @@ def test_the_deviation_of_returns_below_one_is_near_the_empirical(method):
 
 
 @pytest.mark.parametrize("function", [em.two_sided_deviation, em.hazard_premium])
-@pytest.mark.parametrize("method", ["auto", "weissman"])
-def test_r_below_gamma_gives_infinity_and_a_warning(frechet, function, method):
+def test_r_below_gamma_gives_infinity_and_a_warning(frechet, function):
     with pytest.warns(em.EvtmeanWarning, match="infinite"):
-        assert function(frechet, 0.3, method=method).estimate == np.inf
+        assert function(frechet, 0.3, method="weissman").estimate == np.inf
+    # The default allows that the tail may bend down, and a long straight plot makes that unlikely.
+    with pytest.warns(em.EvtmeanWarning, match="infinite"):
+        assert function(frechet, 0.3).confidence_interval()[1] == np.inf
+    with pytest.warns(em.EvtmeanWarning, match="probably infinite"):
+        assert function(np.linspace(1, 0, 5000, endpoint=False) ** -0.6, 0.3).estimate == np.inf
 
 
 def test_the_hazard_premium(frechet):
