@@ -94,7 +94,7 @@ def mean_tables(options: argparse.Namespace) -> None:
 
 
 def off_model_table(options: argparse.Namespace) -> None:
-    scores = score_cells(off_model_laws(), (100, 1000, 10_000), "auto", options)
+    scores = score_cells(off_model_laws(), options.sizes, "auto", options)
     print(markdown(scores[["coverage", "error"]].unstack(sort=False)))
 
 
@@ -124,8 +124,8 @@ def coverage_of(options: argparse.Namespace, laws: dict, estimators: dict, **mea
     print(markdown(study.pivot_table("coverage", ["law", "n"], "estimator", sort=False)), flush=True)
 
 
-def risk_tables(options: argparse.Namespace) -> None:
-    laws = {
+def risk_laws() -> dict[str, object]:
+    return {
         "Pareto 0.65": Pareto(0.65),
         "Fréchet 0.5": Frechet(0.5),
         "Burr 0.6, rho -0.5": Burr(0.6, -0.5),
@@ -133,7 +133,10 @@ def risk_tables(options: argparse.Namespace) -> None:
         "stable 1.7": Stable(1.7),
         "lognormal 1": stats.lognorm(1),
     }
-    methods = {name: name for name in options.methods}
+
+
+def risk_tables(options: argparse.Namespace) -> None:
+    laws, methods = risk_laws(), {name: name for name in options.methods}
     coverage_of(options, laws, methods, measure="quantile", p=0.999)
     coverage_of(options, laws, methods, measure="quantile", p=0.99999)
     coverage_of(options, laws, methods, measure="expected-shortfall", p=0.99)
@@ -174,6 +177,7 @@ if __name__ == "__main__":
     parser.add_argument("--replicates", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[100, 1000, 10_000], help="for off-model")
     parser.add_argument(
         "--methods",
         nargs="+",

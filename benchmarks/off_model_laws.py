@@ -111,8 +111,8 @@ def hard_cases() -> dict[str, tuple[KnownMean, tuple[int, ...]]]:
         *(known(stats.lognorm(0.3, scale=np.exp(centre))) for centre in (3, 6)),
     )
     return {
-        **{f"Pareto {gamma}": (known(Pareto(gamma)), (200, 1000)) for gamma in (0.9, 1.1, 1.5)},
-        "Fréchet 1.1": (known(Frechet(1.1)), (200, 1000)),
+        **{f"Pareto {gamma}": (known(Pareto(gamma)), (200, 1000)) for gamma in (0.9, 1.1, 1.5, 3)},
+        **{f"Fréchet {gamma}": (known(Frechet(gamma)), (200, 1000)) for gamma in (1.1, 2)},
         "Lomax 1.1": (known(stats.lomax(1 / 1.1)), (200, 1000)),
         "normal": (known(stats.norm()), (30,)),
         "1% in a slow mode": (mixed(0.01, slow, fast), (2000,)),

@@ -4,12 +4,13 @@ python benchmarks/real_populations.py FOLDER [--replicates 300] [--seed 0] [--ce
 
 FOLDER holds one file for each population: .npy, .npz with one array, or any file that `evtmean mean` reads.
 Samples are drawn with replacement, so the truth is the population's mean. --learn instead fits the prior's
-`RealTails` to the populations.
+`STEEP` tails to the populations.
 """
 
 import argparse
 import warnings
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from interval_coverage import markdown
 from scipy import optimize, special, stats
 
 import evtmean as em
-from evtmean.default.prior import RealTails
+from evtmean.default.prior import STEEP, RealTails
 from evtmean.reading import read_column
 
 SIZES = (200, 1000)
@@ -37,6 +38,17 @@ def load(path: Path) -> np.ndarray:
     else:
         values = np.load(path) if path.suffix == ".npy" else read_column(path).values
     return np.asarray(values, dtype=float)
+
+
+def load_all(folder: Path) -> dict[str, np.ndarray]:
+    paths = [path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix != ".md"]
+    if not paths:
+        raise SystemExit(f"{folder} holds no populations.")
+    return {path.stem: load(path) for path in paths}
+
+
+def sizes_for(population: np.ndarray) -> list[int]:
+    return [n for n in SIZES if n * np.mean(population != 0) >= LEAST_NONZERO]
 
 
 def figures(x: object, **options: str) -> tuple[np.ndarray, ...]:
@@ -84,12 +96,9 @@ def score(method: Method, samples: np.ndarray, population: np.ndarray) -> dict[s
 def score_all(populations: dict[str, np.ndarray], replicates: int, seed: int) -> pd.DataFrame:
     rng, rows = np.random.default_rng(seed), {}
     for name, population in populations.items():
-        for n in SIZES:
-            if n * np.mean(population != 0) >= LEAST_NONZERO:
-                samples = rng.choice(population, (replicates, n))
-                rows |= {
-                    (label, name, n): score(each, samples, population) for label, each in METHODS.items()
-                }
+        for n in sizes_for(population):
+            samples = rng.choice(population, (replicates, n))
+            rows |= {(label, name, n): score(each, samples, population) for label, each in METHODS.items()}
     return pd.DataFrame(rows).T.rename_axis(["method", "population", "n"])
 
 
@@ -102,41 +111,37 @@ def summary(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def log_slopes(population: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the depths, the log slopes and their variances, along a population's Pareto quantile plot."""
+    """Return the depths, log(slope + offset) and its variances, along a population's Pareto quantile plot."""
     values = np.sort(population[population > 0])[::-1]
     edges = np.array([0.45, 0.7, 1, 1.4, 1.85, *np.arange(2.3, 12, 0.9)])
     ranks = np.unique(np.rint(len(values) * np.exp(-edges)).astype(int).clip(1))[::-1]
-    depths, events = np.log(len(values)) - special.digamma(ranks), -np.diff(ranks)
+    depths = np.log(len(values)) - special.digamma(ranks)
     slopes = np.diff(np.log(values[ranks - 1])) / np.diff(depths)
-    steps = np.array([len(np.unique(values[b - 1 : a])) for a, b in zip(ranks, ranks[1:], strict=False)])  # noqa: RUF007
-    rising, events = slopes > 0, events[slopes > 0]
-    return (
-        (depths[1:] + depths[:-1])[rising] / 2,
-        np.log(slopes[rising] * events) - special.digamma(events),
-        special.polygamma(1, events) + 1 / steps[rising] ** 2,
-    )
+    steps = np.array([len(np.unique(values[outer - 1 : inner])) for inner, outer in pairwise(ranks)])
+    return (depths[1:] + depths[:-1]) / 2, np.log(slopes + STEEP.offset), 1 / -np.diff(ranks) + 1 / steps**2
 
 
 def learn(populations: list[np.ndarray]) -> RealTails:
-    """Fit the Gaussian process of the log slopes by maximum likelihood."""
-    plots, start = [log_slopes(population) for population in populations], RealTails()
-    knots, count = np.log(start.depths), len(start.depths)
+    """Fit the Gaussian process of the slopes by maximum likelihood."""
+    plots, knots, count = [*map(log_slopes, populations)], np.log(STEEP.depths), len(STEEP.depths)
 
     def deviance(logs: np.ndarray) -> float:
-        total, (reach, roughness) = 0.0, np.exp(logs[-2:])
+        total, (roughness, reach) = 0.0, np.exp(logs[-2:])
         for depths, observed, variances in plots:
-            mean, spread = (np.interp(np.log(depths), knots, part) for part in logs[:-2].reshape(2, count))
-            apart = np.subtract.outer(np.log1p(depths), np.log1p(depths)) / reach
-            covariance = np.exp(np.add.outer(spread, spread) - apart**2 / 2) + np.diag(
-                variances + roughness**2
+            slope, spread = np.exp(
+                [np.interp(np.log(depths), knots, part) for part in logs[:-2].reshape(2, -1)]
             )
-            residual = observed - mean
+            apart = np.subtract.outer(np.log1p(depths), np.log1p(depths)) / reach
+            # An error relative to the slope is smaller relative to the slope with its offset.
+            errors = (variances + roughness**2) * (slope / (slope + STEEP.offset)) ** 2
+            covariance = np.outer(spread, spread) * np.exp(-(apart**2) / 2) + np.diag(errors)
+            residual = observed - np.log(slope + STEEP.offset)
             total += np.linalg.slogdet(covariance)[1] + residual @ np.linalg.solve(covariance, residual)
         return total
 
-    first = np.log([*start.slopes, *start.spreads, start.reach, start.roughness])
+    first = np.log([*STEEP.slopes, *STEEP.spreads, STEEP.roughness, STEEP.reach])
     found = np.exp(optimize.minimize(deviance, first, tol=1e-2).x).round(2).tolist()
-    return RealTails(start.depths, tuple(found[:count]), tuple(found[count:-2]), *found[-2:])
+    return RealTails(tuple(found[:count]), tuple(found[count:-2]), *found[-2:])
 
 
 if __name__ == "__main__":
@@ -148,10 +153,7 @@ if __name__ == "__main__":
     parser.add_argument("--learn", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", em.EvtmeanWarning)
-    paths = [path for path in sorted(options.folder.iterdir()) if path.is_file() and path.suffix != ".md"]
-    if not paths:
-        parser.error(f"{options.folder} holds no populations.")
-    found = {path.stem: load(path) for path in paths}
+    found = load_all(options.folder)
     if options.learn:
         print(learn(list(found.values())))
     else:
