@@ -98,8 +98,10 @@ def index_in_words(row: Row) -> list[str]:
             sentences.append(f"The {moment} is {'finite' if is_finite else 'infinite'}.")
         elif chance is not None and chance > _PROBABLE:
             sentences.append(f"The {moment} is probably infinite, though not surely.")
+        elif row.low >= limit:
+            sentences.append(f"The {moment} is infinite, unless the tail bends down beyond the sample.")
         else:
-            subject = "The interval" if row.low < limit <= row.high else "That"
+            subject = "The interval" if limit <= row.high else "That"
             sentences.append(f"{subject} leaves open whether the {moment} is finite.")
     return sentences
 

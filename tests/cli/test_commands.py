@@ -165,15 +165,16 @@ def test_an_infinite_mean_is_said_in_words_and_in_strict_json(words, run_json):
 
 
 @pytest.mark.parametrize(
-    ("gamma", "verdict"),
+    ("gamma", "n", "verdict"),
     [
-        (0.2, "The mean is finite. The variance is finite."),
-        (0.5, "The mean is finite. The interval leaves open whether the variance is finite."),
-        (1.6, "The mean is (probably )?infinite.* The variance is (probably )?infinite"),
+        (0.2, 1000, "The mean is finite. The variance is finite."),
+        (0.5, 1000, "The mean is finite. The interval leaves open whether the variance is finite."),
+        (1.6, 400, "The variance is infinite, unless the tail bends down beyond the sample."),
+        (1.6, 5000, "The mean is (probably )?infinite.* The variance is (probably )?infinite"),
     ],
 )
-def test_tail_says_which_moments_exist(words, gamma, verdict):
-    assert re.search(verdict, words("tail", "-", "--k", 200, stdin=as_csv(pareto(gamma, 1000))))
+def test_tail_says_which_moments_exist(words, gamma, n, verdict):
+    assert re.search(verdict, words("tail", "-", "--k", 200, stdin=as_csv(pareto(gamma, n))))
 
 
 def test_tail_concludes_from_the_default_while_its_json_leads_with_hill(run, run_json):
