@@ -95,7 +95,8 @@ def excess(values: np.ndarray, most: float, unit: float) -> np.ndarray:
 def objective(scores: Scores, populations: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """Coverage comes first, as targets; then real widths are made as small as those allow.
 
-    A target lies a standard error or two inside the figure that the manual promises.
+    The laws' targets keep coverage at 0.90 off the model and 0.925 on it, with room for a simulation's error.
+    The weights say what is traded: a tenth off the real widths is worth seven cells that miss by one unit.
     """
     real, far = (populations & scores.where(f"is_mean == {is_mean}") for is_mean in (True, False))
     power, exact, bent, risk = (scores.where(f"part == '{p}'") for p in ("power", "exact", "bent", "risk"))

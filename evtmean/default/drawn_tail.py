@@ -81,7 +81,7 @@ class DrawnTail:
         rises = _BEYOND[:, None, None] * slopes[last:]
         # Amounts that come in tiers, if they go on at all, go on by a step like the last ones.
         steps = np.diff(observed[:, -PRIOR.least_replaced :]).max(axis=1, initial=0)
-        rises[0] += (steps * side.survey.capped / PRIOR.cap_most)[:, None]
+        rises[0] += (np.minimum(steps, PRIOR.most_step) * side.survey.capped / PRIOR.cap_most)[:, None]
         for row, rise in enumerate(rises, last):
             np.add(heights[row], rise, out=heights[row + 1])
         expected = bins.depths[-side.replaced - 1 :]

@@ -181,6 +181,9 @@ class Prior:
     cap_closeness: float = 1e-3
     cap_most: float = 0.6
     cap_half: float = 5.0
+    # A law that goes on from such a tie may step to a further tier, but by no more than this in the log: five
+    # times. A wider gap below a tie, as below a timeout, is no sign of tiers.
+    most_step: float = 1.6
 
     # A slowly varying factor, as in the log-gamma law, keeps the slope above gamma at any depth in reach. So
     # in this share of the draws of the index, it is this multiple of the model's.

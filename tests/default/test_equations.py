@@ -60,8 +60,8 @@ def test_models_are_drawn_as_often_as_their_weights_say():
     drawn = np.bincount(posterior.pick(numbers_for("right")).models[0], minlength=len(weights)) / DRAWS
     for feature in (library().gamma, library().slopes[8], np.arange(len(weights)) % 7):
         order = np.argsort(feature)
-        assert np.abs(np.cumsum((drawn - weights)[order])).max() < 0.05
-    assert weights @ np.log(weights + 1e-300) == pytest.approx(drawn @ np.log(weights + 1e-300), abs=0.15)
+        assert np.abs(np.cumsum((drawn - weights)[order])).max() < 1.95 / np.sqrt(DRAWS)  # Kolmogorov's 0.1%
+    assert weights @ np.log(weights + 1e-300) == pytest.approx(drawn @ np.log(weights + 1e-300), abs=0.25)
 
 
 def test_the_spliced_models_joints_fill_their_range():

@@ -92,6 +92,11 @@ def test_a_tier_that_samples_often_lack_is_allowed_for():
     assert np.mean((low <= truth) & (truth <= high)) >= 0.85
 
 
+def test_a_timeout_far_beyond_the_rest_is_not_taken_for_a_tier():
+    x = np.append(np.random.default_rng(0).lognormal(3, 0.3, 1980), [30_000] * 20)
+    assert em.mean(x).confidence_interval()[1] < 2 * x.mean()
+
+
 @pytest.mark.parametrize("unit", [0.01, 1, 5, 25])
 def test_quantiles_of_rounded_data_rise_with_p(unit):
     estimates = em.quantile(unit * np.round(DANISH / unit), 1 - np.geomspace(0.1, 1e-5, 60)).estimate
