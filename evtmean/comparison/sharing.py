@@ -15,13 +15,12 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats, Ints, geometric_ranks
-from ..data.sample import Sample
+from ..data.sample import SIGN, Sample
 from ..measures.body import Body
 from ..measures.weights import MEAN
 
 # For each of the two orders of the samples, which makes swapping them an exact mirror.
 HALF_DRAWS = 1000
-_SIGNS = {"right": 1.0, "left": -1.0}
 # These values of a side have weights of their own. The rest are many, so their mean is nearly normal.
 _OWN = 30
 # The most extreme value trades up to this share of its weight, and the share falls by e every so many ranks.
@@ -59,11 +58,11 @@ class Arm:
         ranks, cuts = np.concatenate(wanted), np.cumsum(list(map(len, wanted)))[:-1]
         middle = sample.at_ranks("right", np.array([(n + 1) // 2, n // 2 + 1]))
         centre = float(middle[0] / 2 + middle[1] / 2)
-        values = np.array([sample.at_ranks(side, ranks) for side in _SIGNS])
+        values = np.array([sample.at_ranks(side, ranks) for side in SIGN])
         top, lent, telling = np.split(values - centre * np.array([[1], [-1]]), cuts, axis=1)
 
-        ends = {side: sign * values[row, own] for row, (side, sign) in enumerate(_SIGNS.items())}
-        body, unit = Body(sample, MEAN, dict.fromkeys(_SIGNS, own), ends), top[:, 0].max()
+        ends = {side: sign * values[row, own] for row, (side, sign) in enumerate(SIGN.items())}
+        body, unit = Body(sample, MEAN, dict.fromkeys(SIGN, own), ends), top[:, 0].max()
         mean, error = (body.value() - centre) / unit, body.standard_error({}) / unit
         # The body counts each extreme at its threshold; take those out again.
         pulled_in, size = top[:, -1] * [1, -1] / unit, n - 2 * own
@@ -148,7 +147,7 @@ def shared_draws(arm: Arm, other: Arm, possible: tuple[float, float], seed: int)
     noise, size = _noise(arm.n, other.n, seed), arm.n - 2 * arm.own.shape[1]
     total = size + sum(weights.sum(axis=(0, 1)) for weights in noise[:3])
     draws = size / total * (arm.rest + arm.rest_error * noise.normal)
-    for row, sign in enumerate(_SIGNS.values()):
+    for row, sign in enumerate(SIGN.values()):
         room = sign * (possible[1 - row] - arm.centre)
         pooled = np.sort(np.append(arm.own[row], other.own[row]))[::-1]
         beyond = pooled[0] * np.exp(_index(pooled) * noise.depths)

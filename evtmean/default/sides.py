@@ -13,14 +13,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..batch import OneAtATime
-from ..data.sample import MIN_SIZE, Flags, Sample
+from ..data.sample import MIN_SIZE, OTHER_SIDE, SIGN, Flags, Sample
 from ..errors import InputError
 from ..notes import Notes
 from ..tail.choice import apply_rule
 from ..tail.statistics import check_span
 from .prior import PRIOR
 
-SIGNS = {"left": -1.0, "right": 1.0}
 # This multiple of sqrt(n) values holds all that the model looks at, and files yield them in their first pass.
 _KEPT_ROOTS = 32
 
@@ -70,7 +69,9 @@ def _freedoms(sample: Sample, quartile: int) -> dict[str, Floats]:
 
     In a large sample the quartiles give way to quantiles further out, which need no full pass to find.
     """
-    left, right = (sample.at_ranks(name, np.array([1, quartile])).reshape(-1, 2) for name in SIGNS)
+    left, right = (
+        sample.at_ranks(name, np.array([1, quartile])).reshape(-1, 2) for name in ("left", "right")
+    )
     spread = right[:, 1] + left[:, 1] + PRIOR.negligible * (right[:, 0] + left[:, 0])
     return {
         name: np.maximum(
@@ -83,7 +84,7 @@ def _freedoms(sample: Sample, quartile: int) -> dict[str, Floats]:
 
 def _origin(sample: Sample, name: str) -> Floats:
     """Return 0, or the median if that lies further from this side."""
-    n, other = sample.n, "left" if name == "right" else "right"
+    n, other = sample.n, OTHER_SIDE[name]
     if (2 * sample.count(other) < n).all():
         return np.zeros(sample.lowest.size)
     middle = sample.at_ranks(name, np.array([(n + 1) // 2, n // 2 + 1])).reshape(-1, 2)
@@ -97,7 +98,7 @@ def _count(sample: Sample, name: str, top: Floats, origin: Floats, negligible: f
     count: Ints = (distances > negligible * scale).sum(axis=1)
     if kept == sample.n or (count < kept).all():
         return count
-    beyond = sample.count(name, SIGNS[name] * origin.reshape(sample.lowest.shape)[()])
+    beyond = sample.count(name, SIGN[name] * origin.reshape(sample.lowest.shape)[()])
     return np.where(count < kept, count, np.ravel(beyond))
 
 
@@ -141,7 +142,7 @@ class Side:
 
     @property
     def sign(self) -> float:
-        return SIGNS[self.name]
+        return SIGN[self.name]
 
     @property
     def first_modelled(self) -> Floats:
@@ -162,7 +163,7 @@ def _k(sample: Sample, name: str, count: int, origin: float, k: int | str | None
     if k >= count:
         raise InputError(
             f"k={k} is out of range: method='auto' measures the {name} tail from "
-            f"{SIGNS[name] * origin + 0.0:.6g}, and only {count} values lie beyond that. Choose k below "
+            f"{SIGN[name] * origin + 0.0:.6g}, and only {count} values lie beyond that. Choose k below "
             f"{count}, or leave it out."
         )
     return k
