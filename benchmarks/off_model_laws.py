@@ -14,6 +14,9 @@ class KnownMean(NamedTuple):
     mean: float
 
 
+ZERO = KnownMean(lambda rng, n: np.zeros(n), 0.0)
+
+
 def known(law: Any) -> KnownMean:
     law = as_law(law)
     return KnownMean(lambda rng, n: law.sample(n, rng=rng), law.mean())
@@ -58,7 +61,6 @@ def difference(first: KnownMean, second: KnownMean) -> KnownMean:
 
 
 def off_model_laws() -> dict[str, KnownMean]:
-    zero = KnownMean(lambda rng, n: np.zeros(n), 0.0)
     cut_off = stats.truncpareto(1 / 0.7, 77)
     return {
         "rounded: Pareto 0.6": rounded(stats.pareto(1 / 0.6)),
@@ -84,9 +86,9 @@ def off_model_laws() -> dict[str, KnownMean]:
         "mixed: lognormal 0.7, 5% of 10 Pareto 0.5": mixed(
             0.05, known(stats.pareto(2, scale=10)), known(stats.lognorm(0.7))
         ),
-        "zeros: 30%, Fréchet 0.6": mixed(0.3, zero, known(Frechet(0.6))),
-        "zeros: 70%, Pareto 0.6": mixed(0.7, zero, known(Pareto(0.6))),
-        "zeros: 90%, lognormal 1": mixed(0.9, zero, known(stats.lognorm(1))),
+        "zeros: 30%, Fréchet 0.6": mixed(0.3, ZERO, known(Frechet(0.6))),
+        "zeros: 70%, Pareto 0.6": mixed(0.7, ZERO, known(Pareto(0.6))),
+        "zeros: 90%, lognormal 1": mixed(0.9, ZERO, known(stats.lognorm(1))),
         "bounded: uniform": known(stats.uniform()),
         "bounded: beta(0.5, 5)": known(stats.beta(0.5, 5)),
         "bounded: Pareto 0.7 below 77": known(cut_off),
@@ -106,10 +108,7 @@ def off_model_laws() -> dict[str, KnownMean]:
 
 def hard_cases() -> dict[str, tuple[KnownMean, tuple[int, ...]]]:
     """Laws and sizes at which a prior that expects tails to bend down could do harm, or be of no use."""
-    zero, fast, slow = (
-        KnownMean(lambda rng, n: np.zeros(n), 0.0),
-        *(known(stats.lognorm(0.3, scale=np.exp(centre))) for centre in (3, 6)),
-    )
+    fast, slow = (known(stats.lognorm(0.3, scale=np.exp(centre))) for centre in (3, 6))
     return {
         **{f"Pareto {gamma}": (known(Pareto(gamma)), (200, 1000)) for gamma in (0.9, 1.1, 1.5, 3)},
         **{f"Fréchet {gamma}": (known(Frechet(gamma)), (200, 1000)) for gamma in (1.1, 2)},
@@ -118,7 +117,7 @@ def hard_cases() -> dict[str, tuple[KnownMean, tuple[int, ...]]]:
         "1% in a slow mode": (mixed(0.01, slow, fast), (2000,)),
         **{
             f"{expected} lognormal values among zeros": (
-                mixed(expected / 500, known(stats.lognorm(1)), zero),
+                mixed(expected / 500, known(stats.lognorm(1)), ZERO),
                 (500,),
             )
             for expected in (2, 5)

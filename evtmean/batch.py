@@ -244,10 +244,18 @@ def _in_parts(
     places, outcomes, each_notes = zip(*parts, strict=True)
     notes.summarise(each_notes, list(map(np.size, places)))
     questions = np.shape(outcomes[0].estimate)[np.ndim(places[0]) :]
-    joined = join(outcomes, (len(rows), *questions))
-    order = np.argsort(np.hstack(places)).reshape(shape)
-    ordered = replace(joined.mapped(itemgetter(order)), uncertainty=Picked(joined.uncertainty, order, {}))
-    return ordered, sizes.reshape(shape + (1,) * len(questions))
+    return rejoin(outcomes, places, shape, questions), sizes.reshape(shape + (1,) * len(questions))
+
+
+def rejoin(
+    outcomes: Sequence[Outcome],
+    places: Sequence[Any],
+    shape: tuple[int, ...],
+    questions: tuple[int, ...] = (),
+) -> Outcome:
+    """Join the outcomes for the samples at ``places`` of a batch, each back in its place."""
+    joined, order = join(outcomes, (-1, *questions)), np.argsort(np.hstack(places)).reshape(shape)
+    return replace(joined.mapped(itemgetter(order)), uncertainty=Picked(joined.uncertainty, order, {}))
 
 
 def _without_gaps(rows: Data) -> Data:

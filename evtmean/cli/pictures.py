@@ -18,7 +18,7 @@ from evtmean.cli.answers import Answer
 from evtmean.cli.loading import Loaded
 from evtmean.cli.tables import arguments, title
 from evtmean.errors import EvtmeanWarning, InputError
-from evtmean.measures.approach import EMPIRICAL
+from evtmean.measures.approach import WITHOUT_A_FIT
 from evtmean.tail.second_order import SIDES
 
 _MOST_GROUPS = 40
@@ -101,7 +101,7 @@ class Drawings:
     def _own_method(self) -> Any:
         """The method that the user chose, if it fits a tail at some k."""
         method = self.options.get("method")
-        return None if method in ("auto", *EMPIRICAL) else method
+        return None if method in WITHOUT_A_FIT else method
 
     def of_tails(self, mean: Answer, sides: list[str]) -> list[Picture]:
         if self.loaded.labels is not None:

@@ -10,13 +10,11 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Ints
-from ..batch import Outcome, join
+from ..batch import Outcome, rejoin
 from ..data.sample import Sample
 from ..errors import InputError
 from ..measures.weights import Weight
 from ..notes import Notes
-from ..results import TailSummary
-from ..uncertainty import Picked
 from .group import Group
 from .remarks import Remarks, on_tail
 from .sides import Side, Survey, survey
@@ -75,16 +73,7 @@ class Fit:
         said = Remarks(self.shape, notes)
         outcomes = [question(g.afresh() if self.shape else g, said.about(rows)) for rows, g in self.groups]
         said.record()
-        if not self.shape:
-            return outcomes[0]
-        joined = join(outcomes, (-1,))
-        places = np.argsort(np.concatenate([rows for rows, _ in self.groups])).reshape(self.shape)
-        return Outcome(
-            joined.estimate[places],
-            Picked(joined.uncertainty, places, {}),
-            [TailSummary(t.side, t.k[places], t.threshold[places], t.gamma[places]) for t in joined.tails],
-            {name: values[places] for name, values in joined.details.items()},
-        )
+        return rejoin(outcomes, [rows for rows, _ in self.groups], self.shape) if self.shape else outcomes[0]
 
 
 def _alike(surveys: Mapping[str, Survey], size: int) -> Iterator[Ints]:

@@ -13,6 +13,7 @@ from ..tail.selection import Cut, as_counts, k_for_each_side, select_tail, sides
 from ..tail.statistics import TailAtK
 
 EMPIRICAL = ("sample", "empirical")
+WITHOUT_A_FIT = ("auto", *EMPIRICAL)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Approach:
     ) -> Self:
         if unknown := options.keys() - FitOptions.__optional_keys__:
             raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
-        names = dict.fromkeys(("auto", *EMPIRICAL)) | dict(own_names)
+        names = dict.fromkeys(WITHOUT_A_FIT) | dict(own_names)
         fit, label = (names.get(method, method), method) if isinstance(method, str) else (method, "")
         if fit is not None or method is None:
             others = [name for name in names if name not in FIT_NAMES]

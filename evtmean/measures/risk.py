@@ -8,7 +8,7 @@ from ..notes import Notes
 from ..options import one_of, real_number
 from ..results import Estimate, Path
 from ..tail.methods import Method
-from .approach import EMPIRICAL, Fitting
+from .approach import WITHOUT_A_FIT, Fitting
 from .estimation import Measure, estimate_measure, for_each, measure_path
 from .weights import ShortfallWeight, deviation_weight, hazard_weight
 
@@ -48,7 +48,7 @@ def _premium(r: float) -> Measure:
 
 def _deviation(r: float, part: str, integral: str, method: Method) -> Measure:
     r, part = real_number(r, "r", 0, 1), one_of(part, "part", ["both", "left", "right"])
-    one_of(integral, "integral", ["exact"] if method in ("auto", *EMPIRICAL) else ["exact", "leading"])
+    one_of(integral, "integral", ["exact"] if method in WITHOUT_A_FIT else ["exact", "leading"])
     quantity = "two-sided deviation" if part == "both" else f"{part}-tail deviation"
     return Measure(
         quantity, deviation_weight(r, part, leading_only=integral == "leading"), RISK_FITS, {"r": r}

@@ -13,7 +13,7 @@ from ..data.known import Data
 from ..data.prepare import as_sample, one_column
 from ..data.sample import EVERYTHING, MIN_SIZE, UNBOUNDED, Flags, refuse_all_but
 from ..errors import InputError
-from ..measures.approach import EMPIRICAL
+from ..measures.approach import WITHOUT_A_FIT
 from ..notes import Notes
 from ..options import one_of
 from ..tail.fitter import Fitter
@@ -21,7 +21,6 @@ from ..tail.methods import Method, NamedFitter, make_fitter
 from ..tail.second_order import SIDES
 from .drawing import literal
 
-_WITHOUT_A_FIT = ("auto", *EMPIRICAL)
 _LONG = 1_000_000
 _SCANNED_PER_ROOT = 30
 
@@ -74,10 +73,10 @@ class Plotted:
         kept: list[Method] = []
         refusals = {}
         for method in methods:
-            if method in _WITHOUT_A_FIT:
+            if method in WITHOUT_A_FIT:
                 kept.append(method)
                 continue
-            fitter = make_fitter(method, Notes(), others=_WITHOUT_A_FIT)
+            fitter = make_fitter(method, Notes(), others=WITHOUT_A_FIT)
             try:
                 self._check(fitter)
                 kept.append(method)
@@ -100,7 +99,7 @@ class Plotted:
     def run(self, function: Callable[..., Any], method: Method, **options: Any) -> Any:
         """A fit at some k knows no bound, and is drawn as it would be without one."""
         data = self._data
-        if "bound" in self.sample.known and method not in _WITHOUT_A_FIT:
+        if "bound" in self.sample.known and method not in WITHOUT_A_FIT:
             data, self._remarks["fits at a k ignore the bound"] = self.without("bound"), None
         return function(data, method=method, nan_policy=self._nan_policy, **options)
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..adapters import formula
 from ..arrays import Floats
 from ..errors import EvtmeanWarning, InputError
-from ..measures.approach import EMPIRICAL
+from ..measures.approach import WITHOUT_A_FIT
 from ..options import one_of, real_number
 from ..tail.fitter import OwnMethod
 from ..tail.methods import FitOptions
@@ -24,7 +24,6 @@ from ..uncertainty import INTERVAL_METHODS
 from .notation import leading_name, read_call
 from .targets import MEASURES, Target
 
-_WITHOUT_K = ("auto", *EMPIRICAL)
 _SET_BY_THE_STUDY = {"x", "y", "method", "product_limit", "axis", "nan_policy", "by", "rate"}
 
 
@@ -80,7 +79,7 @@ def _from_method(text: str, target: Target) -> Estimator:
         function, takes = functools.partial(truncated_tail_index, product_limit=method), {"y", "k"}
     else:
         function, takes = functools.partial(target.estimator, method=method), {"axis", "k"}
-    if method in _WITHOUT_K or options.keys() & {"k", "threshold"}:
+    if method in WITHOUT_A_FIT or options.keys() & {"k", "threshold"}:
         takes.remove("k")
     parameters = inspect.signature(function).parameters.values()
     offered = {

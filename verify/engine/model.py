@@ -5,7 +5,7 @@ from typing import Self
 
 import sympy as sp
 
-from .symbols import Expr, gamma, real_gamma, real_rho, rho
+from .symbols import Expr, gamma, parameters_of, real_gamma, real_rho, rho
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +74,10 @@ class Setting:
     @property
     def values(self) -> dict[Expr, Expr]:
         return {gamma: self.gamma, real_gamma: self.gamma, rho: self.rho, real_rho: self.rho}
+
+    def symbols_with(self, expression: Expr) -> set[Expr]:
+        """Return what a point must give a value: the indices that are no numbers, and the parameters."""
+        return set(sp.Tuple(self.gamma, self.rho).free_symbols) | parameters_of(expression)
 
     @property
     def is_heavy(self) -> bool:

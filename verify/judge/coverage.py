@@ -89,8 +89,7 @@ def coverage(
 
 
 def _completed(stated: Domain, law: Expansion, point: Point) -> Point:
-    symbols = sp.Tuple(law.setting.gamma, law.setting.rho).free_symbols | parameters_of(law.expression)
-    return next(stated.points(symbols, point), {}) | point
+    return next(stated.points(law.setting.symbols_with(law.expression), point), {}) | point
 
 
 def _derived_at(

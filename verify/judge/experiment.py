@@ -30,9 +30,8 @@ def experiment_on(law: Expansion, quantity: str, at: Point) -> Experiment | None
         setting.gamma: sp.S.Half if setting.is_heavy else -sp.Rational(1, 4),
         setting.rho: sp.S.NegativeOne,
     }
-    symbols = parameters_of(inputs) | sp.Tuple(setting.gamma, setting.rho).free_symbols
     forms = sp.Tuple(law.bias, law.variance).xreplace({fraction: _FRACTION})
-    usable = islice(Domain.of(law.domain).points(symbols, usual | at), 10)
+    usable = islice(Domain.of(law.domain).points(setting.symbols_with(inputs), usual | at), 10)
     points = (
         p for p in usable if not law.expression.xreplace(setting.values).xreplace(p).has(sp.nan, sp.zoo)
     )

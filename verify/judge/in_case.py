@@ -155,8 +155,7 @@ class InCase:
         finding = Finding(claim, sp.nan, self.case.domain.as_boolean(), "undecided", basis)
         if not isinstance(error, NoLawError):
             return finding
-        symbols = sp.Tuple(setting.gamma, setting.rho).free_symbols | parameters_of(self._estimator)
-        point = next(self._stated.points(symbols), {})
+        point = next(self._stated.points(setting.symbols_with(self._estimator)), {})
         if not isinstance(error, MisstatedError) and has_variance(self._estimator, setting, point):
             return finding
         shown = {
